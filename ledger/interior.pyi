@@ -229,6 +229,7 @@ from ledger.state.contacts import FIELD as FIELD
 from ledger.state.contacts import MAILING as MAILING
 from ledger.state.contacts import Owner as Owner
 from ledger.state.controls import Batch as Batch
+from ledger.state.deposits import Deposit as Deposit
 from ledger.state.facts import Facts as Facts
 from ledger.state.holds import until_held as until_held
 from ledger.state.memo import Memo as Memo
@@ -244,7 +245,10 @@ from ledger.state.messages import dollars as dollars
 from ledger.state.meters import Meter as Meter
 from ledger.state.old_totals import OldTotal as OldTotal
 from ledger.state.old_totals import figures_of as figures_of
+from ledger.state.receivables import Credit as Credit
 from ledger.state.receivables import Debt as Debt
+from ledger.state.receivables import Folded as Folded
+from ledger.state.receivables import Standing as Standing
 from ledger.state.registers import PLAIN_DIALS as PLAIN_DIALS
 from ledger.state.registers import Dials as Dials
 from ledger.state.registers import Read as Read
@@ -259,6 +263,7 @@ from ledger.state.revisions import versions_standing as versions_standing
 from ledger.state.services import Service as Service
 from ledger.state.streams import Repairs as Repairs
 from ledger.state.streams import blank as blank
+from ledger.state.streams import evolve as evolve
 from ledger.state.streams import replay as replay
 from ledger.state.streams import replay_books as replay_books
 from ledger.state.streams import replayed as replayed

@@ -16,10 +16,12 @@ from projections.accounting import (
     by_fund,
     eia,
     energy,
+    owed,
     reconciliation,
     register,
     repairs,
     sample,
+    soundness,
     summary,
     unbilled,
     users,
@@ -36,12 +38,12 @@ from tariffs.values import Month
 
 _MONTH = TypeAdapter(Month)
 REPORTS: dict[str, Callable[..., Sheet]] = {
-    "aging": balances.aging,
-    "delinquent": balances.delinquent,
+    "aging": owed.aging,
+    "delinquent": owed.delinquent,
     "trial-balance": balances.trial_balance,
     "funds": by_fund.side_by_side,
-    "deposits": balances.deposits,
-    "deferrals": balances.deferrals,
+    "deposits": owed.deposits,
+    "deferrals": owed.deferrals,
     "revenue": activity.revenue,
     "taxes": activity.taxes,
     "adjustments": activity.adjustments,
@@ -76,7 +78,7 @@ def _fiscal_year(last_month: str) -> tuple[date, date]:
 
 def _one(period: Period, fund: str | None) -> Period:
     """The period of a fund, unless that is the whole."""
-    if fund is None or chosen(fund, period.log.books(), period.books) == list(period.funds):
+    if fund is None or chosen(fund, period.log.books(), period.terms) == list(period.funds):
         return period
     return replace(period, fund=fund)
 
@@ -153,9 +155,26 @@ class Accounting:
             result = reconciliation.reconcile(period)
             if fund not in (None, ALL):
                 result = reconciliation.of_fund(result, fund or "", next(iter(own.funds)))
-        if not result.difference:
-            self._views._require_sound()
+            if not result.difference:
+                soundness.require_sound(period)
         return result
+
+    def _require_sound(self, month: str) -> None:
+        first, following = month_span(month)
+        with self._period(first, following - DAY) as period:
+            soundness.require_sound(period)
+
+    @exact
+    def _stream(
+        self,
+        report: owed.ByAccount,
+        write: Callable[[Sheet, Iterator[dict[str, Cell]]], None],
+        since: date | None,
+        as_of: date | None,
+    ) -> None:
+        """Hand `write` a report's heading and then its rows, of which few are ever held."""
+        with self._period(since, as_of) as period:
+            write(*report.streamed(period))
 
     @exact
     def journal(

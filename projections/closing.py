@@ -50,7 +50,7 @@ def close_month(
                 "or say under `despite` why it is closed with one",
             )
         if result.difference:
-            views._require_sound()
+            Accounting(views)._require_sound(month)
         outcome = ledger.apply(command)
         batches = views.sheet("batches", max(last, command.on)).rows
         month_ends.keep(ledger.log.database, report := _made(views, month, signer, result))

@@ -1,9 +1,10 @@
 """A titled table: what lists and explanations are made of, however they are shown."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 Cell = str | int | bool | Decimal | date | None
 
@@ -30,6 +31,20 @@ class Sheet:
                 sums[name] = sum(numbers)
         self.rows += [sums] if self.rows else []
         return self
+
+
+def with_total(rows: Iterable[dict[str, Cell]], label: str) -> Iterator[dict[str, Cell]]:
+    """The rows and their total, as they come. They have the same columns, and no counts."""
+    sums: dict[str, Any] | None = None
+    for row in rows:
+        if sums is None:
+            sums = {}
+        for name, cell in row.items():
+            if type(cell) is Decimal:
+                sums[name] = sums.get(name, 0) + cell
+        yield row
+    if sums is not None:
+        yield {label: "Total"} | {name: sums[name] for name in row if name in sums}
 
 
 def headed(title: str, header: str) -> Sheet:

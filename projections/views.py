@@ -340,12 +340,6 @@ class Views:
             return pack.export(self.log, self._records(number, self.log.position), self.today())
 
     @exact
-    def _require_sound(self) -> None:
-        from projections.audit import verifying
-
-        verifying.require_sound(self.log, self._projector)
-
-    @exact
     def verify(
         self, anchors: Iterable[str] = (), *, progress: Progress | None = None, keys: KeyFiles = ()
     ) -> Verification:

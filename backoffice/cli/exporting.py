@@ -5,17 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
 from backoffice.cli.options import Actor, AsOf, Db, Fund, Json, day, local_today, opened
-from backoffice.cli.output import print_json, print_sheets
+from backoffice.cli.output import print_json, print_sheets, print_streamed
 from backoffice.cli.showing import Account
 
 if TYPE_CHECKING:
     from projections import Sheet
+    from projections.sheets import Cell
 
 Out = Annotated[Path | None, typer.Option(help="A new file; by default, standard output")]
 Since = Annotated[
@@ -105,6 +107,15 @@ def _give(sheet: "Sheet", form: str, out: Path | None) -> None:
         return SPREADSHEETS[form](sheet.columns, sheet.rows, file)
 
 
+def _stream(form: str, out: Path | None, sheet: "Sheet", rows: Iterator[dict[str, "Cell"]]) -> None:
+    from backoffice.exports.spreadsheets import SPREADSHEETS
+
+    if form == "table":
+        return print_streamed(sheet, rows)
+    with _written(out, form) as file:
+        return SPREADSHEETS[form](sheet.header, rows, file)
+
+
 def list_(
     name: Annotated[str | None, typer.Argument(help="Leave it out to see the names")] = None,
     as_of: AsOf = None,
@@ -146,13 +157,17 @@ def report(
     month: OfMonth = None,
 ) -> None:
     """Print or write a report: aging, trial balance, revenue, taxes and more."""
+    from projections.accounting.owed import ByAccount
     from projections.books import REPORTS, Accounting
 
     if name is None:
         return print(*REPORTS, sep="\n")
     since, as_of = _period(month, since, as_of)
     chosen = _chosen(form, out, as_json)
+    plain = all(each is None for each in (fiscal_year, basis, seed, size, fund))
     with opened(db) as (_, views):
+        if plain and chosen != "json" and isinstance(make := REPORTS.get(name), ByAccount):
+            return Accounting(views)._stream(make, partial(_stream, chosen, out), since, as_of)
         sheet = Accounting(views).report(
             name,
             as_of=as_of,

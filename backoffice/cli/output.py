@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from itertools import chain, islice
 from typing import IO, TYPE_CHECKING, Any
 
 from backoffice.exact_json import plain
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from projections.sheets import Cell, Sheet
 
 _WIDE = 160
+_LONG = 200
+"""Rich takes a millisecond for a row, so a table with more is written directly."""
 _WORDS = {"kwh": "kWh", "kw": "kW", "mwh": "MWh", "utc": "(UTC)"}
 
 
@@ -22,9 +25,11 @@ def print_json(value: Any) -> None:
 
 
 def _text(cell: "Cell") -> str:
+    if isinstance(cell, Decimal):
+        return f"{cell:,f}"
     if isinstance(cell, bool):
         return "yes" if cell else ""
-    return "" if cell is None else f"{cell:,f}" if isinstance(cell, Decimal) else str(cell)
+    return "" if cell is None else str(cell)
 
 
 def _heading(name: str) -> str:
@@ -34,7 +39,15 @@ def _heading(name: str) -> str:
     )
 
 
-def print_sheets(sheets: Iterable["Sheet"], file: IO[str] | None = None) -> None:
+def print_streamed(sheet: "Sheet", rows: Iterator[dict[str, "Cell"]]) -> None:
+    """A sheet whose header names all its columns, and its rows as they come."""
+    sheet.rows = list(islice(rows, _LONG + 1))
+    print_sheets([sheet], more=rows)
+
+
+def print_sheets(
+    sheets: Iterable["Sheet"], file: IO[str] | None = None, more: Iterable[dict[str, "Cell"]] = ()
+) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -48,7 +61,12 @@ def print_sheets(sheets: Iterable["Sheet"], file: IO[str] | None = None) -> None
         columns = [
             name for name in sheet.columns if any(_text(row.get(name)) for row in sheet.rows)
         ]
-        if columns:
+        if len(sheet.rows) > _LONG:
+            from backoffice.cli.long_tables import write_table
+
+            headings = {name: _heading(name) for name in sheet.columns}
+            write_table(headings, chain(sheet.rows, more), _text, file, width)
+        elif columns:
             table = Table(
                 box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
             )

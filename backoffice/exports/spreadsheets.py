@@ -20,19 +20,23 @@ _WIDE = ("name", "what", "memo", "ledger_name", "working", "clause", "finding", 
 
 def write_csv(columns: Sequence[str], rows: Rows, file: IO[bytes]) -> None:
     text = io.TextIOWrapper(file, encoding="utf-8", newline="", write_through=True)
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    writer.writerows([_csv_cell(row.get(name)) for name in columns] for row in rows)
-    text.detach()
+    try:
+        writer = csv.writer(text)
+        writer.writerow(columns)
+        writer.writerows(map(_csv_cell, map(row.get, columns)) for row in rows)
+    finally:
+        text.detach()
 
 
 def _csv_cell(cell: Cell) -> str:
+    if isinstance(cell, Decimal):
+        return f"{cell:f}" if "E" in (said := str(cell)).upper() else said
     if isinstance(cell, str):
         # A spreadsheet would run it. The apostrophe is how spreadsheets mark text.
         return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA) else cell
     if isinstance(cell, bool):
         return "yes" if cell else "no"
-    return "" if cell is None else f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
+    return "" if cell is None else str(cell)
 
 
 def write_xlsx(columns: Sequence[str], rows: Rows, file: IO[bytes]) -> None:

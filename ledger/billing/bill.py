@@ -53,7 +53,8 @@ class BillRendered(Posted):
     def asks(self) -> Decimal:
         return self.charged if self.budget_amount is None else self.budget_amount
 
-    def apply(self, account: Account) -> None:
+    def ask(self, account: Account) -> None:
+        """What it does to the account's debts and its budget plan."""
         reckoning, due_on, on = self.reckoning, self.due_on, self.on
         asked, tax = self.asks, total([line.amount for line in reckoning.tax_lines])
         if self.budget_amount is not None:
@@ -82,6 +83,10 @@ class BillRendered(Posted):
             account.budget.deferred += self.charged - self.budget_amount
             month = reckoning.parts[0].served.month
             account.budget.asked_month = max(month, account.budget.asked_month or month)
+
+    def apply(self, account: Account) -> None:
+        self.ask(account)
+        reckoning, due_on, on = self.reckoning, self.due_on, self.on
         first = reckoning.parts[0].served
         account.recent.append(
             RecentBill(self.item, on, first.end, first.days, reckoning.kwh, self.total, due_on)

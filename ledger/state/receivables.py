@@ -96,6 +96,20 @@ class Standing(Struct, gc=False):
         self.items = [item for item in self.items if item.amount]
         self.unapplied += amount
 
+    def after(self, movements: list[Debt | Credit], through: date = date.max) -> "Standing":
+        """Take more movements, in order. Changes itself."""
+        for movement in movements:
+            if movement.on > through:
+                break
+            if isinstance(movement, Credit):
+                self.pay(movement.amount, movement.pays)
+                continue
+            insort(self.items, OpenItem(movement, movement.amount, movement.tax), key=age)
+            if unapplied := self.unapplied:
+                self.unapplied = NO_CENTS
+                self.pay(unapplied)
+        return self
+
 
 class Receivables(State, kw_only=True):
     debts: list[Debt] = []
@@ -154,18 +168,7 @@ class Receivables(State, kw_only=True):
         """What is open when the day ends."""
         if day < self.folded_through:
             raise Folded
-        standing = Standing([], NO_CENTS)
-        for movement in self.movements():
-            if movement.on > day:
-                break
-            if isinstance(movement, Credit):
-                standing.pay(movement.amount, movement.pays)
-                continue
-            insort(standing.items, OpenItem(movement, movement.amount, movement.tax), key=age)
-            if unapplied := standing.unapplied:
-                standing.unapplied = NO_CENTS
-                standing.pay(unapplied)
-        return standing
+        return Standing([], NO_CENTS).after(self.movements(), day)
 
     def fold(self, through: date, assessments_since: date) -> None:
         """Replace the movements up to a day by what they left open."""

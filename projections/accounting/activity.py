@@ -22,6 +22,7 @@ from ledger.interior import (
 )
 from projections.accounting.balances import sides
 from projections.accounting.period import Period, is_prior_period
+from projections.accounts.statement import is_entry
 from projections.funds.bills import narrowed
 from projections.sheets import Cell, Sheet, headed
 from projections.sql import people
@@ -37,7 +38,9 @@ from tariffs.rates.services import ELECTRIC
 def bills_of(period: Period) -> Iterator[tuple[Recorded, BillRendered, int]]:
     """Each bill that was booked in it with a 1, and each that was cancelled in it with a -1."""
     query = (
-        select(bills.c.position).where(period.holds(bills.c.booked_on)).order_by(bills.c.position)
+        select(bills.c.position)
+        .where(bills.c.booked_on.between(period.first, period.last))
+        .order_by(bills.c.position)
     )
     for record in period.records(row.position for row in period.rows(query)):
         event = record.event
@@ -123,12 +126,9 @@ def taxes(period: Period) -> Sheet:
 
 
 def _entries(period: Period, *kinds: str) -> Iterator[tuple[Recorded, Posted]]:
-    query = select(entries.c.position).where(
-        period.holds(entries.c.booked_on), entries.c.kind.in_(kinds)
-    )
-    for record in period.records(sorted(row.position for row in period.rows(query))):
-        assert isinstance(record.event, Posted)
-        yield record, record.event
+    for record in period.events(but=(BillRendered.topic, "payment.recorded")):
+        if isinstance(event := record.event, Posted) and event.kind in kinds and is_entry(event):
+            yield record, event
 
 
 def adjustments(period: Period) -> Sheet:
@@ -252,7 +252,7 @@ def journal_sheet(period: Period) -> Sheet:
 
 def receipts(period: Period) -> Sheet:
     """Every receipt number, so that a gap would show. One that is void keeps its number."""
-    query = netted(period.holds(cash.c.booked_on), cash.c.number.is_not(None))
+    query = netted(cash.c.booked_on.between(period.first, period.last), cash.c.number.is_not(None))
     found = period.rows(query.order_by(cash.c.number, "position"))
     standing = {row.number for row in found if row.cash_cents > 0}
     sheet = headed(f"Receipts, {period}", "receipt on account kind reference batch amount note by")

@@ -191,7 +191,7 @@ def _set_aside(period: Period, statements: Statements) -> Iterator[BankItem]:
 
 
 def _movements(period: Period, since: date) -> list[_Movement]:
-    query = netted(cash.c.effective_on >= since, cash.c.booked_on <= period.last)
+    query = netted(cash.c.effective_on >= since, cash.c.booked_on.between(since, period.last))
     # Seven months of a large utility's receipts are held, so equal values share one object.
     same, amount = cache(lambda value: value), cache(from_cents)
     with period.log.database.reading() as connection:

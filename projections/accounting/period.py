@@ -7,30 +7,34 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Table, func, select
+from sqlalchemy import ColumnElement, Table, false, func, or_, select
 
 from ledger import Recorded
 from ledger.interior import (
     STREAM,
-    Account,
     Books,
+    FactorPublished,
     Log,
+    MonthClosed,
     ServiceStarted,
     batches,
     events,
     recorded,
-    standing,
     summed,
 )
-from projections.accounts.view import state_on
 from projections.funds.journal import Entry, FundJournal
 from projections.sql.rows import from_cents
+from projections.sql.spans import Span, booked_between
+from projections.sql.standings import reading
 from projections.sql.tables import journal
 from tariffs.dates import DAY, add_months
 from tariffs.rules.book import LedgerAccount, RuleBook
 from tariffs.rules.chart import OTHER, usual_chart
 from tariffs.rules.funds import USUAL
 
+_PAGE = 500
+_MONTHLY = FactorPublished.topic, MonthClosed.topic
+_READS = ("read.recorded", "intervals.recorded")
 _BY_DEFAULT = {
     "unbilled": LedgerAccount(number="173", name="Accrued utility revenues"),
     "donations": LedgerAccount(number="242", name="Donations held for a charity"),
@@ -67,28 +71,43 @@ class Period:
         return self.log.books(self.known_at)
 
     @cached_property
+    def terms(self) -> Books:
+        """Its books, as far as rates, rules and funds go. Factors and closings may be later ones.
+
+        Those are most of what the books gather over the years, and cost the most to turn back.
+        """
+        if self.known_at is None:
+            return self.log.books()
+        later = select(events.c.topic).where(
+            events.c.stream == STREAM, events.c.version > self._closing
+        )
+        later = later.where(events.c.topic.not_in(_MONTHLY)).limit(1)
+        return self.books if self.rows(later) else self.log.books()
+
+    @cached_property
     def funds(self) -> dict[str, frozenset[str]]:
-        return self.books.funds
+        return self.terms.funds
 
     @property
     def fund_entries(self) -> list[Entry]:
         return self.by_fund.entries(self.first, self.last)
 
     @cached_property
+    def _closing(self) -> int | None:
+        closings = self.log.books().closings
+        return next((version for open_from, version in closings if open_from > self.last), None)
+
+    @cached_property
     def known_at(self) -> int | None:
         """The position at which it was closed, if it was."""
-        version = next(
-            (v for open_from, v in self.log.books().closings if open_from > self.last), None
-        )
-        if version is None:
+        if self._closing is None:
             return None
-        return self.log.recorder.rows(events.c.stream == STREAM, events.c.version == version)[
-            0
-        ].position
+        closing = events.c.stream == STREAM, events.c.version == self._closing
+        return int(self.rows(select(events.c.position).where(*closing))[0][0])
 
     @cached_property
     def rules(self) -> RuleBook:
-        return self.books.rules(self.last)
+        return self.terms.rules(self.last)
 
     @cached_property
     def _charts(self) -> dict[str, list[dict[str, LedgerAccount]]]:
@@ -109,25 +128,32 @@ class Period:
             return LedgerAccount(number=number, name="Other charges")
         return LedgerAccount(number="?", name=role)
 
-    def holds(self, booked_on: Any) -> ColumnElement[bool]:
-        within: ColumnElement[bool] = booked_on.between(self.first, self.last)
-        return within
+    @cached_property
+    def spans(self) -> list[Span]:
+        known_at = self.known_at or self.log.position
+        return booked_between(self.log, self.first, self.last, known_at)
 
     def booked(self, table: Table) -> ColumnElement[bool]:
-        """The same, for a table in the log's order, of which only that stretch is then read."""
-        days = (self.first, self.last)
-        dated = table.c.booked_on.between(*(map(date.isoformat, days) if table is events else days))
-        return dated & table.c.position.between(self._start, self.known_at or self.log.position)
+        """Its rows of a table in the log's order, of which only a few stretches are then read."""
+        booked_on = table.c.booked_on
+        if table is events:
+            dated = booked_on.between(self.first.isoformat(), self.last.isoformat())
+        else:
+            dated = booked_on.between(self.first, self.last)
+        return dated & or_(false(), *(table.c.position.between(*each) for each in self.spans))
 
-    @cached_property
-    def _start(self) -> int:
-        """An entry is booked here by its own date, or after the month before has been closed."""
-        dated = events.c.effective_on.between(self.first.isoformat(), self.last.isoformat())
-        closings = [v for day, v in self.log.books().closings if self.first <= day <= self.last]
-        closing = (events.c.stream == STREAM) & events.c.version.in_(closings)
-        earliest = select(func.min(events.c.position + 0))
-        found = (self.rows(earliest.where(each))[0][0] for each in (dated, closing))
-        return min(filter(None, found), default=self.log.position + 1)
+    def events(self, but: Sequence[str] = ()) -> Iterator[Recorded]:
+        return (record for page in self.pages(but) for record in page)
+
+    def pages(self, but: Sequence[str] = ()) -> Iterator[list[Recorded]]:
+        """What was booked in it, in order, leaving out reads and any other topics."""
+        own = events.c.booked_on.between(self.first.isoformat(), self.last.isoformat())
+        own &= events.c.topic.not_in([*_READS, *but])
+        for low, high in self.spans:
+            for start in range(low, high + 1, _PAGE):
+                within = events.c.position.between(start, min(high, start + _PAGE - 1))
+                if found := self.log.recorder.rows(within, own):
+                    yield list(map(recorded, found))
 
     @cached_property
     def postings(self) -> list[Postings]:
@@ -175,32 +201,11 @@ class Period:
         for batch in batches(positions):
             yield from map(recorded, self.log.recorder.rows(events.c.position.in_(batch)))
 
-    def posted(self, *where: ColumnElement[bool]) -> Iterator[Recorded]:
-        """The period's events that have a posting like this."""
-        query = select(journal.c.position).where(self.holds(journal.c.booked_on), *where).distinct()
-        return self.records(sorted(row.position for row in self.rows(query)))
-
-    def histories(self) -> Iterator[tuple[list[Recorded], Account | None]]:
-        """Each account's events that were booked by the period's end, and the account then."""
-        last, known_at = self.last.isoformat(), self.known_at
-        for streams in self.log.streams(self.log.names(Account.prefix, void=True)):
-            for own in streams.values():
-                known = [r for r in own if r.position <= (known_at or r.position)]
-                stands = standing(known)
-                booked = [
-                    r
-                    for r in stands
-                    if r.stamp.booked_on <= last or isinstance(r.event, ServiceStarted)
-                ]
-                is_open = bool(stands) and stands[0].stamp.booked_on <= last
-                account = state_on(booked, self.last) if is_open else None
-                yield [r for r in known if r.stamp.booked_on <= last], account
-
-    def accounts(self) -> Iterator[Account]:
-        return (account for _, account in self.histories() if account)
-
-    def accounts_with_records(self) -> Iterator[tuple[Account, list[Recorded]]]:
-        return ((account, records) for records, account in self.histories() if account)
+    def names(self) -> dict[str, str]:
+        """Of the accounts that had been opened by its end, as they then were."""
+        return {
+            n: each.name for page in reading.pages(self.log, self.last) for n, each in page.items()
+        }
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"

@@ -1,58 +1,22 @@
 """Rolling a month forward, and holding the result against the customers' accounts and the journal.
 
-The three figures are worked out apart. Receivables roll forward from the statement table. The
-customers' accounts are each replayed from the log and added up from their open items. The control
-account is the journal table's.
+`rolling` says where each figure comes from.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator
 from decimal import Decimal
 
 from pydantic import Field, computed_field
-from sqlalchemy import case, func, select
 
-from ledger import Event
-from ledger.interior import (
-    Account,
-    AdvanceCredited,
-    AdvanceShareCorrected,
-    BillRendered,
-    BillsCorrected,
-    BudgetBroughtForward,
-    DeferredBalanceReleased,
-    DepositApplied,
-    DepositBroughtForward,
-    DepositMovedIn,
-    DepositMovedOut,
-    DepositReturned,
-    DepositTaken,
-    InterestAccrued,
-    InterestPaid,
-    PaymentReturned,
-    Revised,
-    dollars,
-)
+from ledger.interior import DepositReturned, DepositTaken, dollars
 from projections.accounting import bank, fund_rolls
+from projections.accounting.balances import posted_by_role
 from projections.accounting.bank import BankMatch
 from projections.accounting.period import Period
-from projections.sql.rows import from_cents
-from projections.sql.tables import entries, journal
+from projections.accounting.rolling import BALANCES, ITEMS_SHOWN, LINES, ROLES, Sums, figures
 from tariffs.money import NO_CENTS, total
 from tariffs.refusal import Refusal
 from tariffs.values import Frozen
 
-ITEMS_SHOWN = 100
-_LINES = {
-    "bill": "billed",
-    "fee": "fees",
-    "late_charge": "late_charges",
-    "adjustment": "adjustments",
-    "payment": "payments",
-    PaymentReturned.topic: "returns",
-    "deposit_applied": "deposits_applied",
-    "write_off": "write_offs",
-}
 _HELD = {
     DepositTaken.topic: "taken",
     DepositReturned.topic: "returned",
@@ -61,12 +25,6 @@ _HELD = {
     "deposit_interest": "accrued",
     "deposit_applied": "applied",
 }
-_ROLES = {
-    "receivables": "receivable",
-    "deposits": "deposits",
-    "deposit_interest": "deposit_interest",
-}
-Sums = dict[str, Decimal]
 
 
 class RollForward(Frozen):
@@ -125,43 +83,12 @@ class Reconciliation(RollForward):
         return f"{books} The month is not matched to the bank: {why}."
 
 
-def _sums() -> Sums:
-    return defaultdict(lambda: NO_CENTS)
-
-
 def reconcile(period: Period) -> Reconciliation:
-    moved: dict[str, Sums] = defaultdict(_sums)
-    moved["receivables"], prior_period, stated = _from_statements(period)
-    controls = {name: _control(period, role) for name, role in _ROLES.items()}
-    held, items, first = _sums(), list[str](), period.first.isoformat()
-    for records, account in period.histories():
-        for record in records:
-            for name, line, amount in _movements(record.event):
-                moved[name]["opening" if record.stamp.booked_on < first else line] += amount
-        if account is None:
-            continue
-        for name, amount in _balances(account).items():
-            held[name] += amount
-            others = (
-                {"the journal": controls[name].get(account.id, NO_CENTS)}
-                if name in controls
-                else {}
-            )
-            others |= (
-                {"its statement": stated.get(account.id, NO_CENTS)} if name == "receivables" else {}
-            )
-            items += (
-                f"account {account.id}: {name} are {dollars(amount)}, "
-                f"but {where} has {dollars(other)}"
-                for where, other in others.items()
-                if other != amount
-            )
-    rolls = {
-        name: _rolled(
-            moved[name], held[name], total(controls[name].values()) if name in controls else None
-        )
-        for name in (*_ROLES, "budget_deferrals")
-    }
+    found, posted = figures(period), posted_by_role(period)
+    controls = {name: 0 - posted.get(role, NO_CENTS) for name, role in ROLES.items()}
+    controls["receivables"] = 0 - controls["receivables"]
+    rolls = {n: _rolled(found.moved[n], found.customers[n], controls.get(n)) for n in BALANCES}
+    items = found.items
     matched = bank.match(period)
     difference = total(roll.difference for roll in rolls.values()) + (
         matched.difference if matched else 0
@@ -179,7 +106,7 @@ def reconcile(period: Period) -> Reconciliation:
         **rolls,
         month=f"{period.first:%Y-%m}",
         closed=period.known_at is not None,
-        prior_period=prior_period,
+        prior_period=found.prior_period,
         bank=matched,
         items=tuple(items),
         funds=funds,
@@ -192,8 +119,8 @@ def _of_funds(period: Period, rolls: dict[str, RollForward]) -> tuple[dict[str, 
     wrong = fund_rolls.out_of_balance(period, found)
     for fund in dict.fromkeys([*period.funds, *(fund for fund, _ in found.control)]):
         own = {
-            name: _rolled(*found.figures(fund, role, _LINES if role == "receivable" else _HELD))
-            for name, role in _ROLES.items()
+            name: _rolled(*found.figures(fund, role, LINES if role == "receivable" else _HELD))
+            for name, role in ROLES.items()
         }
         was, now = (each.get(fund, NO_CENTS) for each in (found.deferred_before, found.deferred))
         own["budget_deferrals"] = _rolled({"opening": was, "change": now - was}, now, None)
@@ -233,89 +160,3 @@ def _rolled(movements: Sums, customers: Decimal, control: Decimal | None) -> Rol
         control=control,
         difference=max(figures) - min(figures),
     )
-
-
-def _from_statements(period: Period) -> tuple[Sums, Decimal, Sums]:
-    """Receivables by line, the prior-period part of them, and each account's total."""
-    booked = entries.c.booked_on
-    when = case(
-        (booked < period.first, "opening"), (booked != entries.c.effective_on, "prior"), else_="own"
-    )
-    inner = (
-        select(when.label("booked"), entries.c.kind, entries.c.topic, entries.c.cents)
-        .where(booked <= period.last)
-        .subquery()
-    )
-    keys = inner.c.booked, inner.c.kind, inner.c.topic
-    lines, prior = _sums() | dict.fromkeys(_LINES.values(), NO_CENTS), NO_CENTS
-    for which, kind, topic, cents in period.rows(
-        select(*keys, func.sum(inner.c.cents)).group_by(*keys).order_by(*keys)
-    ):
-        if amount := from_cents(cents):
-            lines[
-                "opening" if which == "opening" else _LINES.get(topic) or _LINES.get(kind, kind)
-            ] += amount
-            prior += amount if which == "prior" else 0
-    by_account = select(entries.c.account, func.sum(entries.c.cents)).where(booked <= period.last)
-    return (
-        lines,
-        prior,
-        {a: from_cents(c) for a, c in period.rows(by_account.group_by(entries.c.account))},
-    )
-
-
-def _control(period: Period, role: str) -> Sums:
-    """By account, with what the utility owes as positive."""
-    query = select(journal.c.account, func.sum(journal.c.cents))
-    query = query.where(journal.c.role == role, journal.c.booked_on <= period.last).group_by(
-        journal.c.account
-    )
-    sign = 1 if role == "receivable" else -1
-    return {account: from_cents(sign * cents) for account, cents in period.rows(query)}
-
-
-def _movements(event: Event) -> Iterator[tuple[str, str, Decimal]]:
-    match event:
-        case Revised():
-            yield from ((name, line, -amount) for name, line, amount in _movements(event.before))
-            yield from _movements(event.after) if event.after else ()
-        case DepositTaken():
-            yield "deposits", "taken", event.deposit.amount
-        case DepositBroughtForward():
-            yield "deposits", "brought_forward", event.deposit.amount
-            yield "deposit_interest", "brought_forward", event.deposit.accrued
-        case BudgetBroughtForward() if event.change:
-            yield "budget_deferrals", "brought_forward", event.change
-        case DepositReturned():
-            for role in ("deposits", "deposit_interest"):
-                yield role, "returned", -event.postings.get(role, NO_CENTS)
-        case DepositMovedIn() | DepositMovedOut():
-            for role in ("deposits", "deposit_interest"):
-                yield role, "transferred", -event.postings.get(role, NO_CENTS)
-        case AdvanceCredited() if event.deferred:
-            yield "budget_deferrals", "advances", -event.deferred
-        case AdvanceShareCorrected() if event.deferred:
-            yield "budget_deferrals", "advances", event.deferred
-        case InterestAccrued():
-            yield "deposit_interest", "accrued", event.postings.get("interest_expense", NO_CENTS)
-        case InterestPaid():
-            yield "deposit_interest", "paid", event.change
-        case DepositApplied():
-            yield "deposits", "applied", -event.principal
-            yield "deposit_interest", "applied", -event.interest
-        case BillRendered() if event.budget_amount is not None:
-            yield "budget_deferrals", "charges", event.charged
-            yield "budget_deferrals", "budget_amounts", -event.budget_amount
-        case BillsCorrected() if event.deferred:
-            yield "budget_deferrals", "corrections", event.deferred
-        case DeferredBalanceReleased():
-            yield "budget_deferrals", "released", -event.amount
-
-
-def _balances(account: Account) -> Sums:
-    return {
-        "receivables": account.receivables.standing().due + account.budget.deferred,
-        "deposits": account.deposits.amount,
-        "deposit_interest": total(deposit.accrued for deposit in account.deposits.held),
-        "budget_deferrals": account.budget.deferred,
-    }

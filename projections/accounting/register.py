@@ -147,7 +147,7 @@ def register(period: Period, run: RunBilling) -> list[Sheet]:
         own.append(row | {"by": record.stamp.actor})
     bills, left_out = _sheets("note by")
     # A closed month has the accounts, and the names, that it had then.
-    then = {each.id: each.name for each in period.accounts()} if period.known_at else None
+    then = period.names() if period.known_at else None
     for tried in _trial(period.log, run):
         account = tried.account
         if then is not None:

@@ -26,7 +26,9 @@ _SAID_WITHOUT_NAME = ("on", "what", "line", "registers", "role", "kind", "name",
 def report(period: Period, seed: int = 1, size: int = 25) -> Sheet:
     if not 1 <= size <= MOST:
         raise Refusal("invalid_option", f"a sample is of 1 to {MOST:,} bills, not {size}")
-    query = select(*bills.c["position", "number", "flags"]).where(period.holds(bills.c.booked_on))
+    query = select(*bills.c["position", "number", "flags"]).where(
+        bills.c.booked_on.between(period.first, period.last)
+    )
     found = period.rows(query)
     cancelled = {row.number for row in found if row.flags == CANCELLED}
     every = [row for row in found if row.number not in cancelled]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from sqlalchemy import select
+
 from ledger import Recorded
 from ledger.interior import (
     BankLineMatched,
@@ -12,6 +14,7 @@ from ledger.interior import (
     BankLineSetAside,
     Revised,
     Statement,
+    events,
     imported_among,
     standing,
 )
@@ -55,9 +58,7 @@ class Statements:
 def read_statements(period: Period) -> Statements:
     since, earliest = (f"{add_months(period.first, -n * LOOK_BACK_MONTHS):%Y-%m}" for n in (1, 2))
     found, month = Statements(carried_from=since), Statement.named(f"{period.first:%Y-%m}")
-    names = [
-        n for n in period.log.names(Statement.prefix, void=True) if n >= Statement.named(earliest)
-    ]
+    names = _names(period, Statement.named(earliest), month)
     for name, records in (each for some in period.log.streams(names) for each in some.items()):
         told = [r for r in records if r.position <= (period.known_at or r.position)]
         known = standing(told)
@@ -73,6 +74,15 @@ def read_statements(period: Period) -> Statements:
             found.voided = list(_voided(told, known))
     found.lines.sort(key=lambda line: line.on)
     return found
+
+
+def _names(period: Period, earliest: str, month: str) -> list[str]:
+    """A later statement matters only if a match by hand may join its lines to earlier ones."""
+    stream = events.c.stream
+    near = select(stream).where(stream.between(earliest, month), events.c.version == 1)
+    matched = select(stream).where(events.c.topic == BankLineMatched.topic)
+    later = (name for (name,) in period.rows(matched) if name > month)
+    return sorted({*(name for (name,) in period.rows(near)), *later})
 
 
 def _by_hand(period: Period, known: Sequence[Recorded]) -> Iterator[BankItem]:

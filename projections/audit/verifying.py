@@ -12,7 +12,7 @@ from ledger.interior import Claim, Json, Log, Progress, sharing
 from projections.audit import chain
 from projections.audit.ranges import REBUILD, Checked, Checker
 from projections.audit.replaying import Fault
-from projections.sql import folding, tables
+from projections.sql import folding, tables, totals
 from projections.sql.projector import Projector
 from tariffs.refusal import Refusal
 
@@ -46,25 +46,6 @@ def verify(
             return _verify(log, projector, expected, progress, shared)
     with database.writing():
         return _verify(log, projector, expected, progress, shared=False)
-
-
-def require_sound(log: Log, projector: Projector) -> None:
-    """Refuse if any projection or snapshot disagrees with the log."""
-
-    def check() -> None:
-        whole, checker = Checked(), Checker(log, only_caches=True)
-        for each in log.ranges(folding.RANGE):
-            whole.add(checker.check(*each))
-        whole.found(_extra_rows(log, whole))
-        if whole.fault:
-            raise Refusal(whole.fault.code, whole.fault.reason)
-
-    with log.database.reading():
-        if (projector.position or 0) >= log.position:
-            return check()
-    with log.database.writing():
-        projector.catch_up()
-        return check()
 
 
 def _verify(
@@ -122,7 +103,9 @@ def perform(log: Log, claim: Claim) -> Json:
 
 
 def _extra_rows(log: Log, whole: Checked) -> Iterator[Fault]:
-    for table in tables.metadata.sorted_tables:
+    if totals.stored(log) != totals.of_the_journal(log):
+        yield Fault(log.position, "projection_differs", f"mb_totals is wrong; {REBUILD}")
+    for table in (each for each in tables.metadata.sorted_tables if each is not tables.totals):
         with log.database.reading() as connection:
             stored = connection.scalar(select(func.count()).select_from(table))
         if stored != (given := whole.rows[table.name]):

@@ -8,6 +8,7 @@ from operator import attrgetter
 from ledger import Recorded
 from ledger.interior import Account, Log, Restated, Stream, batches, blank, replay, replayed
 from projections.sql import directory, rows
+from projections.sql.standings import deriving
 from tariffs.refusal import Refusal
 
 RANGE = 10_000
@@ -25,15 +26,18 @@ class Stretch:
     broken: list[tuple[int, str]] = field(default_factory=list)
     """For each stream that cannot be replayed, a position and the reason."""
     size: int = 0
+    standings: rows.Rows = field(default_factory=dict)
 
     def rows(self) -> rows.Rows:
         records = [record for _, own in self.pieces for record in own]
         accounts = [state for state in self.states.values() if isinstance(state, Account)]
-        return rows.of_events(records) | rows.of_accounts(accounts) | directory.rows_of(accounts)
+        of_states = rows.of_accounts(accounts) | directory.rows_of(accounts)
+        return rows.of_events(records) | of_states | self.standings
 
 
 def stretches(log: Log, first: str, last: str) -> Iterator[Stretch]:
     stretch, account = Stretch(), Account.named("")
+    closings = deriving.Closings(log)
     for name, stored in groupby(log.scan(first, last), attrgetter("originator_id")):
         state, before, sound, restated = None, 0, True, False
         # A batch of payments can have an event for every account.
@@ -50,6 +54,9 @@ def stretches(log: Log, first: str, last: str) -> Iterator[Stretch]:
                     state = replayed(state or blank(name), events)
                 elif sound and before == len(own) and name.startswith(account):
                     state = replay(name, events)
+                if name.startswith(account):
+                    for table, values in deriving.rows_of(own, closings).items():
+                        stretch.standings.setdefault(table, []).extend(values)
             except (LookupError, AttributeError, Refusal) as error:
                 sound = False
                 stretch.broken.append((own[-1].position, f"{name} cannot be replayed: {error}"))

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Select, func, select
 
-from ledger.interior import Account, Log, batches, events
+from ledger.interior import Account, Log, batches, bulk, events
 from projections.sql.tables import entries
 
 
@@ -14,12 +14,10 @@ def named(actors: Iterable[str]) -> str:
 
 
 def at(log: Log, positions: Iterable[int]) -> dict[int, str]:
-    found: dict[int, str] = {}
+    query = "SELECT position, actor FROM mb_events WHERE position {among}"
     with log.database.reading() as connection:
-        for some in batches(set(positions)):
-            query = select(*events.c["position", "actor"]).where(events.c.position.in_(some))
-            found |= {row.position: row.actor for row in connection.execute(query)}
-    return found
+        found = (bulk.fetch(connection, query, among=some) for some in batches(set(positions)))
+        return {position: actor for some in found for position, actor in some}
 
 
 def of_last_entry(log: Log, numbers: Iterable[str], *where: ColumnElement[bool]) -> dict[str, str]:

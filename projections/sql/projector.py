@@ -12,14 +12,17 @@ from ledger.interior import (
     Log,
     Progress,
     Unit,
+    batches,
     bulk,
+    events,
     recorded,
     schema,
     snapshot_of,
     snapshots,
 )
 from ledger.interior import tables as store_tables
-from projections.sql import directory, folding, rows, tables
+from projections.sql import directory, folding, rows, tables, totals
+from projections.sql.standings import keeping
 from tariffs.refusal import Refusal
 
 
@@ -42,6 +45,7 @@ class Projector:
         """Project events in the transaction that stores them, unless that would skip others."""
         if self.position == records[0].position - 1:
             self._project(records, accounts)
+            keeping.follow(self.log, records, accounts)
 
     def catch_up(self) -> None:
         with self.database.reading():
@@ -57,12 +61,24 @@ class Projector:
                     "the projections are ahead of the log, which may have been cut; restore a "
                     "backup or, if your latest anchor shows that it is whole, `meterbook rebuild`",
                 )
-            for page in self.log.pages(self.position or 0):
+            self._catch_up_standings(position := self.position or 0)
+            for page in self.log.pages(position):
                 records, unit = list(map(recorded, page)), Unit(self.log, "")
                 named = dict.fromkeys(record.originator_id.partition(":") for record in records)
                 numbers = [number for kind, _, number in named if kind == Account.prefix]
                 unit.load(map(Account.named, numbers))
                 self._project(records, [unit.state(Account, number) for number in numbers])
+
+    def _catch_up_standings(self, position: int) -> None:
+        """Account by account, since a page of the log may end before an account's state does."""
+        for names in batches(self.log.changed_since(Account.prefix, position), 50):
+            unit = Unit(self.log, "")
+            unit.load(names)
+            new = self.log.recorder.rows(
+                events.c.stream.in_(names), events.c.position + 0 > position
+            )
+            accounts = [unit.state(Account, name.partition(":")[2]) for name in names]
+            keeping.follow(self.log, list(map(recorded, new)), accounts)
 
     def _project(self, records: Sequence[Recorded], accounts: Sequence[Account]) -> None:
         with self.database.writing() as connection:
@@ -84,6 +100,7 @@ class Projector:
     def _insert(self, projected: rows.Rows) -> None:
         for table, values in projected.items():
             self.database.insert(table, values)
+        totals.add(self.log, projected.get(tables.journal, ()))
 
     def rebuild(self, progress: Progress | None = None) -> None:
         """Throw away every cache and make it again from the log, in one transaction."""

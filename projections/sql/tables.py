@@ -1,10 +1,10 @@
 """The projections' tables. They are caches: `rebuild` makes them again. Money is in cents."""
 
-from sqlalchemy import BigInteger, Column, Date, Integer, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, Date, Integer, LargeBinary, MetaData, Table, Text
 
 from ledger.interior import Key, Position
 
-NAME = "projections:2"
+NAME = "projections:3"
 """Their position is tracked under this name. A change of shape takes a new one."""
 
 metadata = MetaData()
@@ -105,6 +105,37 @@ cash = Table(
     Column("cash_cents", BigInteger, nullable=False),
 )
 """Money in and out. A payment that only changes accounts has `cents`, but no `cash_cents`."""
+
+totals = Table(
+    "mb_totals",
+    metadata,
+    Column("month", Key, primary_key=True),
+    Column("role", Key, primary_key=True),
+    Column("cents", BigInteger, nullable=False),
+    sqlite_with_rowid=False,
+)
+"""The journal, by the month in which it was booked. No one stream gives these rows."""
+
+standings = Table(
+    "mb_standings",
+    metadata,
+    Column("account", Key, primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("said", LargeBinary, nullable=False),
+    sqlite_with_rowid=False,
+)
+"""A packed `Card` for each day on which something was booked. The days are ordinals."""
+
+particulars = Table(
+    "mb_particulars",
+    metadata,
+    Column("account", Key, primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("until", Integer, nullable=False),
+    Column("said", LargeBinary, nullable=False),
+    sqlite_with_rowid=False,
+)
+"""Packed `Particulars`, from a day up to the one on which they changed."""
 
 directory = Table(
     "mb_directory",
