@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
@@ -29,20 +30,20 @@ class Measured:
     answer: Any
 
 
-def meterbook(*words: object, db: Path | str | None, folder: Path, status: int = 0) -> Measured:
-    """Wall time and peak memory of the whole process."""
-    named = ["--db", str(db)] if db else []
-    figures, command = folder / "figures", [METERBOOK, *map(str, words), *named, "--json"]
-    done = subprocess.run(
-        [sys.executable, "-S", "-c", _REPORTING, figures, *command],
-        stdout=subprocess.PIPE,
-        check=False,
-    )
+def meterbook(
+    *words: object, db: Path | str | None, folder: Path, status: int = 0, into: Path | None = None
+) -> Measured:
+    """Wall time and peak memory of the whole process. It answers in JSON, or `into` a file."""
+    named = [*(["--db", str(db)] if db else []), *([] if into else ["--json"])]
+    figures, command = folder / "figures", [METERBOOK, *map(str, words), *named]
+    with into.open("wb") if into else nullcontext(subprocess.PIPE) as output:
+        done = subprocess.run(
+            [sys.executable, "-S", "-c", _REPORTING, figures, *command], stdout=output, check=False
+        )
     expect(f"the exit status of {words[0]}", done.returncode, status)
     seconds, peak = map(float, figures.read_text().split())
-    return Measured(
-        seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), json.loads(done.stdout)
-    )
+    answer = None if into else json.loads(done.stdout)
+    return Measured(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), answer)
 
 
 def wall_seconds(*command: object) -> float:

@@ -1,9 +1,18 @@
-"""A month at 100,000 accounts beside one at 10,000, and `show` in large and small ledgers."""
+"""A month at 100,000 accounts beside one at 10,000, and `show` in large and small ledgers.
 
+`python -m benchmarks.scale ACCOUNTS [--db URL]` takes one town of any size through the month.
+"""
+
+import argparse
 import csv
 import sys
+from collections import deque
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 from benchmarks.running import METERBOOK, Measured, expect, judge, meterbook, wall_seconds
 from benchmarks.timing import median_cpu_ms
@@ -14,37 +23,83 @@ from projections import Views
 SMALL, MIDDLE, LARGE = 1_000, 10_000, 100_000
 MOST_MEGABYTES = 300
 IMPORTS = "import sqlalchemy, pydantic, eventsourcing.application"
+AGING = {"csv": "Aging as CSV", "table": "Aging as a table"}
+_STORED = """
+SELECT sum(pg_total_relation_size(oid)) FROM pg_class
+WHERE relkind = 'r' AND relnamespace = to_regnamespace(current_schema())
+"""
 
 
-def month(town: Town, folder: Path) -> dict[str, Measured]:
-    """From an empty ledger. One home in ten does not pay, and so has work in the daily run."""
-    db, steps = folder / f"{town.size}.db", {}
+def _in_lots(town: Town, rows: Callable[[range], list[Data]]) -> Iterator[Data]:
+    for first in range(0, town.size, 1000):
+        yield from rows(range(first, min(town.size, first + 1000)))
 
-    def step(name: str, *words: object) -> Data:
-        steps[name] = meterbook(*words, db=db, folder=folder)
+
+def _paid(town: Town) -> Iterator[Data]:
+    """One home in ten does not pay, and so has work in the daily run."""
+    every = _in_lots(town, lambda homes: town.payments(0, homes))
+    return (row for home, row in enumerate(every) if home % 10)
+
+
+def month(
+    town: Town,
+    folder: Path,
+    db: str | None = None,
+    workers: int = 1,
+    done: Callable[[str, Measured], None] = lambda name, measured: None,
+) -> dict[str, Measured]:
+    """From an empty ledger. `done` is told of each step."""
+    db, steps = db or str(folder / f"{town.size}.db"), {}
+    shared = ("--workers", workers) if workers > 1 else ()
+
+    def step(name: str, *words: object, into: Path | None = None) -> Data:
+        steps[name] = meterbook(*words, db=db, folder=folder, into=into)
+        done(name, steps[name])
         return steps[name].answer
 
-    def load(kind: str, rows: list[Data]) -> None:
+    def load(kind: str, rows: Iterator[Data]) -> None:
+        first, count = next(rows), 0
         with (path := folder / f"{kind}.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, rows[0])
+            writer = csv.DictWriter(file, first)
             writer.writeheader()
-            writer.writerows(rows)
-        expect(
-            f"the {kind} added", step(f"Import {kind}", "import", kind, path)["added"], len(rows)
-        )
+            for row in chain([first], rows):
+                writer.writerow(row)
+                count += 1
+        expect(f"the {kind} added", step(f"Import {kind}", "import", kind, path)["added"], count)
 
-    town.found(str(db), 1)
-    load("accounts", town.accounts())
-    load("reads", town.reads(0))
-    billed = step("Bill run", "bill", "--on", day(1, 5))["billed"]
-    expect("the total billed", billed, town.billed(0))
-    load("payments", paid := [row for home, row in enumerate(town.payments(0)) if home % 10])
+    town.found(db, 1)
+    load("accounts", _in_lots(town, town.accounts))
+    load("reads", _in_lots(town, lambda homes: town.reads(0, homes)))
+    billed = town.billed(0)
+    run = step("Bill run", "bill", "--on", day(1, 5), *shared)
+    expect("the total billed", run["billed"], billed)
+    for form, name in AGING.items():
+        path = folder / f"aging.{form}"
+        step(name, "report", "aging", "--as-of", day(1, 5), "--format", form, into=path)
+        _check_aging(path, town.size, f"{billed}" if form == "csv" else f"{billed:,}")
+    load("payments", _paid(town))
     forgiven = step("Daily run", "daily", "--on", day(2, 4))["stored"]
-    expect("the late charges forgiven", forgiven, town.size // 10)
+    expect("the late charges forgiven", forgiven, len(range(0, town.size, 10)))
     closing = step("Reconcile", "reconcile", "--month", "2025-02")["closing"]
-    expect("what is owed", closing, town.billed(0) - sum(row["amount"] for row in paid))
-    expect("the bills verified", step("Verify", "verify")["repriced"], town.size)
+    expect("what is owed", closing, billed - sum((r["amount"] for r in _paid(town)), Decimal(0)))
+    expect("the bills verified", step("Verify", "verify", *shared)["repriced"], town.size)
     return steps
+
+
+def _check_aging(path: Path, accounts: int, total: str) -> None:
+    with path.open(encoding="utf-8") as file:
+        expect("the accounts aged", sum("Customer" in line for line in file), accounts)
+        file.seek(0)
+        (last,) = deque((line for line in file if line.startswith("Total")), 1)
+    expect("the total aged", last.rstrip(", \n").endswith(total), True)
+
+
+def stored_bytes(db: str) -> int:
+    with Ledger(db) as ledger, ledger.log.database.reading() as connection:
+        if not ledger.log.database.is_sqlite:
+            return int(connection.exec_driver_sql(_STORED).scalar_one())
+        pages, size = (connection.exec_driver_sql(f"PRAGMA page_{n}") for n in ("count", "size"))
+        return pages.scalar_one() * size.scalar_one()
 
 
 def _show(folder: Path) -> list[bool]:
@@ -77,4 +132,31 @@ def run(folder: Path) -> bool:
         if big.megabytes >= MOST_MEGABYTES:
             print(f"MISSED: {name} took over {MOST_MEGABYTES} MB")
             met.append(False)
+    for name in AGING.values():
+        aging, bills = large[name].seconds, large["Bill run"].seconds
+        figures = f"{aging:.1f} against {bills:.1f} s"
+        met.append(judge(f"{name}, to the bill run", figures, aging / bills, most=0.2))
     return all([*met, *_show(folder)])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
+    parser.add_argument("accounts", type=int)
+    parser.add_argument("--db", help="An empty PostgreSQL database or a new file")
+    parser.add_argument("--workers", type=int, default=1, help="For the bill run and verify")
+    given = parser.parse_args()
+    if given.accounts < 2:
+        parser.error("give at least 2 accounts")
+    with TemporaryDirectory(prefix="meterbook-benchmark-") as folder:
+        db = given.db or str(Path(folder, "town.db"))
+
+        def done(name: str, step: Measured) -> None:
+            stored = f"{stored_bytes(db) / 1e6:,.1f}"
+            print(f"{name:20}{step.seconds:10.1f}{step.megabytes:10.0f}{stored:>12}", flush=True)
+
+        print(f"{given.accounts:<20,}{'seconds':>10}{'peak MB':>10}{'stored MB':>12}", flush=True)
+        month(Town(given.accounts), Path(folder), db, given.workers, done)
+
+
+if __name__ == "__main__":
+    main()

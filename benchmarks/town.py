@@ -52,7 +52,7 @@ class Town:
     def billed(self, month: int) -> Decimal:
         return sum(sum(self.lines(home, month)) for home in range(self.size))
 
-    def accounts(self) -> list[Data]:
+    def accounts(self, homes: range | None = None) -> list[Data]:
         return [
             {
                 "account": self.account(home),
@@ -64,20 +64,20 @@ class Town:
                 "kwh": 0,
                 "taxes": "state",
             }
-            for home in range(self.size)
+            for home in homes or range(self.size)
         ]
 
-    def reads(self, month: int) -> list[Data]:
+    def reads(self, month: int, homes: range | None = None) -> list[Data]:
         return [
             {
                 "meter": f"M{home}",
                 "date": day(month + 1),
                 "kwh": sum(self.kwh(home, each) for each in range(month + 1)),
             }
-            for home in range(self.size)
+            for home in homes or range(self.size)
         ]
 
-    def payments(self, month: int) -> list[Data]:
+    def payments(self, month: int, homes: range | None = None) -> list[Data]:
         return [
             {
                 "account": self.account(home),
@@ -85,7 +85,7 @@ class Town:
                 "amount": sum(self.lines(home, month)),
                 "reference": str(1000 + month),
             }
-            for home in range(self.size)
+            for home in homes or range(self.size)
         ]
 
     def found(self, db: str, months: int) -> None:

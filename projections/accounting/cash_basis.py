@@ -191,7 +191,7 @@ def _of_funds(shared: FundJournal, first: date, last: date) -> dict[str, Amounts
     """A fund's own journal is gone through as the whole's is."""
     if (first, last) not in shared.cash_basis:
         found: dict[str, Amounts] = {}
-        for account in shared.accounts(shared.active(first, last)):
+        for account in shared.accounts(shared.active(first, last), last):
             own = entries_of(account, date.min, last)
             for fund in {fund for entry in own for fund, _ in entry.split}:
                 rows = [row for entry in own for row in _rows(entry, entry.of(fund))]

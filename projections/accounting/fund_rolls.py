@@ -6,16 +6,13 @@ knows nothing of funds, and each fund's debits must equal its credits.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from sqlalchemy import func, select
-
 from ledger.interior import Parts, Split, add, by_fund, dollars, summed, whole
+from projections.accounting.balances import posted_by_role
 from projections.accounting.period import Period
 from projections.funds.journal import Entry, entries_of
-from projections.sql.rows import from_cents
-from projections.sql.tables import journal
 from tariffs.dates import DAY
 from tariffs.money import NO_CENTS, total
 
@@ -63,7 +60,7 @@ def roll(period: Period) -> Rolled:
     found, first, last = Rolled(), period.first, period.last
     found.entries += period.by_fund.in_suspense(first, last)
     found.control = summed(each.split for each in period.by_fund.in_suspense(first.min, last))
-    for account in period.by_fund.accounts():
+    for account in period.by_fund.accounts(last=last):
         add(found.opening, account.opening(first))
         found.entries += entries_of(account, first, last)
         add(found.control, account.balances(last))
@@ -77,9 +74,7 @@ def roll(period: Period) -> Rolled:
 
 def out_of_balance(period: Period, found: Rolled) -> dict[str, Decimal]:
     """Each thing that is wrong, in words, with its amount."""
-    query = select(journal.c.role, func.sum(journal.c.cents)).group_by(journal.c.role)
-    posted = period.rows(query.where(journal.c.booked_on <= period.last))
-    off = add(whole(found.control), {role: from_cents(cents) for role, cents in posted}, -1)
+    off = add(whole(found.control), posted_by_role(replace(period, fund=None)), -1)
     wrong = {f"the funds differ from the journal by {dollars(a)} in {r}": a for r, a in off.items()}
     for split in (found.control, *(entry.split for entry in found.entries)):
         wrong |= {f"the {f} fund is out by {dollars(a)}": a for f, a in by_fund(split).items()}

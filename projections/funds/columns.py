@@ -215,7 +215,8 @@ def shared(
         assert isinstance(day, date)
         holder = unassigned(journal.books(day.isoformat()), day)
         found[index] = _by_fund(rows[index], {}, {holder: ONE})
-    for entries in journal.accounts(Account.named(str(number)) for number in own):
+    names = (Account.named(str(number)) for number in own)
+    for entries in journal.accounts(names, on if first else date.max):
         account = Figures(entries, journal, first, on)
         for index in own[entries.number]:
             made = maker(account, rows[index])

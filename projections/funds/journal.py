@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -21,12 +23,16 @@ from ledger.interior import (
     Suspense,
     add,
     as_it_stands,
+    batches,
     events,
+    recorded,
     summed,
     unassigned,
 )
 from projections.accounts.statement import is_entry, item_of
 from projections.funds.entries import AccountEntries
+from projections.sql.spans import booked_between
+from projections.sql.standings import reading
 
 REALLOCATION = "reallocation"
 
@@ -75,25 +81,42 @@ class FundJournal:
             self._books[position] = self.log.books(position)
         return self._books[position]
 
-    def accounts(self, names: Iterable[str] | None = None) -> Iterator[AccountEntries]:
-        every = self.log.names(Account.prefix, void=True) if names is None else sorted(names)
-        for streams in self.log.streams(every):
-            yield from (AccountEntries(records, self) for records in streams.values() if records)
+    def accounts(
+        self, names: Iterable[str] | None = None, last: date = date.max
+    ) -> Iterator[AccountEntries]:
+        """To be asked only about days up to `last`."""
+        every = (Account.named(n) for page in reading.every_page(self.log) for n in page)
+        for records in self._streams(every if names is None else sorted(names), last):
+            yield AccountEntries(records, self)
+
+    def _streams(self, names: Iterable[str], last: date) -> Iterator[list[Recorded]]:
+        """What was recorded after a day's month was closed has no bearing on it, and is not read."""
+        known = events.c.position + 0 <= (self.known_at(last.isoformat()) or self.log.position)
+        order = events.c.stream, events.c.version
+        for some in batches(names, 50):
+            found = map(
+                recorded, self.log.recorder.rows(events.c.stream.in_(some), known, order=order)
+            )
+            yield from (list(own) for _, own in groupby(found, attrgetter("originator_id")))
 
     def active(self, first: date, last: date) -> list[str]:
         """The accounts' streams in which anything was booked."""
+        known_at = self.known_at(last.isoformat()) or self.log.position
         query = select(events.c.stream).distinct()
         query = query.where(events.c.booked_on.between(first.isoformat(), last.isoformat()))
         with self.log.database.reading() as connection:
-            return [
-                name for name in connection.scalars(query) if name.startswith(Account.named(""))
-            ]
+            found = {
+                name
+                for span in booked_between(self.log, first, last, known_at)
+                for name in connection.scalars(query.where(events.c.position.between(*span)))
+            }
+        return [name for name in found if name.startswith(Account.named(""))]
 
     def entries(self, first: date, last: date) -> list[Entry]:
         """In the order recorded."""
         if (first, last) not in self._entries:
             found = list(self.in_suspense(first, last))
-            for account in self.accounts(self.active(first, last)):
+            for account in self.accounts(self.active(first, last), last):
                 found += entries_of(account, first, last)
             self._entries[first, last] = sorted(found, key=lambda entry: entry.position)
         return self._entries[first, last]
@@ -101,7 +124,9 @@ class FundJournal:
     def balances(self, last: date) -> Split:
         if last not in self._balances:
             held = summed(entry.split for entry in self.in_suspense(date.min, last))
-            self._balances[last] = add(held, summed(a.balances(last) for a in self.accounts()))
+            self._balances[last] = add(
+                held, summed(a.balances(last) for a in self.accounts(last=last))
+            )
         return self._balances[last]
 
     def in_suspense(self, first: date, last: date) -> Iterator[Entry]:
@@ -111,8 +136,8 @@ class FundJournal:
         """
         holders: dict[str | None, str] = {}
         drawers = {record.originator_id for record in self.log.of_topics(DrawerClosed.topic)}
-        streams = self.log.streams([Suspense.named(Suspense.only), *sorted(drawers)])
-        for record in (each for some in streams for own in some.values() for each in own):
+        streams = self._streams([Suspense.named(Suspense.only), *sorted(drawers)], last)
+        for record in (each for own in streams for each in own):
             event, day = record.event, record.stamp.booked_on
             if isinstance(event, Journaled) and event.postings:
                 held = record.originator_id if record.originator_id in drawers else item_of(event)

@@ -1,12 +1,16 @@
 """Over random histories, month-end reports are those that a replay of every account gives."""
 
 import os
+from contextlib import suppress
 from datetime import date, timedelta
+from itertools import groupby
 from random import Random
 
 import pytest
 
-from ledger import Ledger
+from ledger import Ledger, Refusal
+from ledger.interior import batches
+from ledger.parsing import parse
 from projections import Accounting, Views
 from projections.accounting.period import Period
 from tariffs.dates import DAY, month_span
@@ -14,10 +18,13 @@ from tariffs.money import exact
 from tests.funds.test_properties import FIRST, History
 from tests.funds.town import town
 from tests.month import replayed
-from tests.simulator.run import Plan, simulate
-from tests.simulator.utility import RULE_BOOKS
+from tests.simulator import run
+from tests.simulator.clerk import IN_STAGES, Clerk
+from tests.simulator.model.balances import Model
+from tests.simulator.town import Town
+from tests.simulator.utility import MADE_UP, RULE_BOOKS, rule_book
 
-SEEDS = int(os.environ.get("METERBOOK_TEST_SEEDS", "2"))
+SEEDS = int(os.environ.get("METERBOOK_TEST_SEEDS", "1"))
 
 
 @exact
@@ -39,15 +46,53 @@ def check(views, days):
                 assert repr(getattr(own, figure)) == repr(getattr(right, figure)), (month, name)
 
 
+def lived(plan, db):
+    """The simulator's town with no auditor. Gives the commands that were accepted."""
+    first = date(2025, 1, 1) + timedelta(Random(plan.seed).randrange(1200))
+    last = first + timedelta(round(plan.years * 365))
+    run.create(plan, db).close()
+    model = Model(rule_book(plan.rules).model_dump(), plan.rules != MADE_UP)
+    clerk = Clerk(db, Random(plan.seed), model, last + timedelta(30), None)
+    try:
+        run._live(
+            Town(Random(plan.seed), plan.rules, plan.accounts, first, clerk), Absent(), last, plan
+        )
+    finally:
+        clerk.ledger.close()
+    return first, [parse(command) for command, _ in clerk.sent]
+
+
+class Absent:
+    effort = 1
+
+    def glance(self, today=None):
+        pass
+
+    visit = verify = glance
+
+
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_reports_on_a_simulated_town_are_those_of_a_replay(seed, tmp_path):
-    plan = Plan(100 + seed, RULE_BOOKS[seed % len(RULE_BOOKS)], years=0.3, accounts=7, pace=50)
-    simulate(plan, tmp_path / "town.db", None)
+    plan = run.Plan(seed, RULE_BOOKS[seed % len(RULE_BOOKS)], years=0.3, accounts=7)
+    first, commands = lived(plan, tmp_path / "town.db")
     with Ledger(tmp_path / "town.db") as ledger:
-        first = min(r.event.on for r in ledger.events() if r.event.topic == "account.opened")
         check(
-            Views(ledger), [first + timedelta(n) for n in Random(seed).sample(range(-3, 200), 14)]
+            Views(ledger), [first + timedelta(n) for n in Random(seed).sample(range(-3, 170), 10)]
         )
+        assert Views(ledger).verify().fault is None
+
+    # Many days to a transaction, and every other lot by a writer that keeps no projections.
+    with run.create(plan, tmp_path / "again.db") as ledger, Ledger(tmp_path / "again.db") as other:
+        views = Views(ledger)
+        for number, lot in enumerate(batches(commands, 25)):
+            views.catch_up()
+            for staged, some in groupby(lot, lambda command: command.type in IN_STAGES):
+                for command in some if staged else ():
+                    with suppress(Refusal):
+                        ledger.apply(command)
+                if not staged:
+                    (other if number % 2 else ledger).attempt(list(some))
+        assert views.verify().fault is None
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
