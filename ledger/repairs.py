@@ -19,6 +19,8 @@ class Repair(Command):
     position: int | None = Field(
         default=None, ge=1, lt=2**62, description="Or that of any event that it recorded"
     )
+    """The position of any event that the command recorded, in place of `of`."""
+
     reason: Reason
     accounts: tuple[Name, ...] = Field(default=(), description="Of a run or an import, only these")
     alone: bool = Field(default=False, description="Of an import, only the row at that position")

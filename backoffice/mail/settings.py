@@ -57,20 +57,31 @@ _Plain = Annotated[str, Field(max_length=1000), AfterValidator(_plain)]
 
 class NewMailServer(Frozen):
     host: Annotated[str, Field(max_length=253), AfterValidator(_host)]
+    """The server's name or address."""
+
     security: Security = Field(
         default="starttls", description="`none` is for a relay on this machine"
     )
+    """A server that does not offer it is sent nothing. `none` is only for a relay on this machine,
+    with no user.
+    """
+
     port: Annotated[StrictInt, Field(ge=1, le=65535)] | None = Field(
         default=None, description="By default 587 for starttls, 465 for tls and 25 for none"
     )
     user: _Plain | None = None
+    """The name to sign in with, in ASCII."""
+
     password: _Plain | None = Field(
         default=None,
         repr=False,
         description="Left out, it is kept if the host, port and user are the same",
     )
     sender: Address
+    """The address that bills come from. The name beside it is the utility's."""
+
     reply_to: Address | None = None
+    """The address for replies, if it is another."""
 
     @model_validator(mode="after")
     def _keeps_secrets(self) -> Self:

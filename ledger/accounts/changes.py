@@ -170,9 +170,17 @@ class ChangeAccount(AccountCommand):
 
     type: Literal["change_account"] = "change_account"
     name: Text | None = None
+    """The customer's new name."""
+
     address: Text | None = None
+    """The new service address."""
+
     cycle: Name | None = None
+    """The new billing cycle."""
+
     route: Name | None = None
+    """The new meter route."""
+
     taxes: tuple[Name, ...] | None = Field(default=None, description="All the taxes that it pays")
     customer_class: CustomerClass | None = Field(
         default=None, description="Whatever its schedule's is"
@@ -239,6 +247,8 @@ class ExemptFromTax(AccountCommand):
 
     type: Literal["exempt_from_tax"] = "exempt_from_tax"
     tax: Name
+    """The tax's name."""
+
     certificate: Text = Field(description="The exemption certificate, or other grounds")
     percent: Percent = Field(
         default=Decimal(100), description="The share that is exempt; 0 ends it"

@@ -36,6 +36,8 @@ class CloseAccount(AccountCommand):
     other_reads: dict[Name, Registers] = Field(
         default={}, description="Of its other meters, or of all, by meter"
     )
+    """The last reads of its other meters, or of all, by meter."""
+
     forfeit: bool = Field(
         default=False, description="Keep the deposit against the rest of the contract"
     )

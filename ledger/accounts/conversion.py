@@ -35,11 +35,15 @@ class BroughtForward(Command):
     balance_due_on: Day | None = Field(
         default=None, description="By default, that of a bill rendered now"
     )
+    """When the balance is due; by default, as a bill rendered now would be."""
+
     deposit: MoneyOrZero = Field(default=NO_CENTS, description="Held in the old system")
     deposit_on: Day | None = Field(
         default=None, description="The day from which its interest is unpaid"
     )
     taxpayer_id_on_file: bool = True
+    """For the deposit: the utility has the customer's taxpayer number."""
+
     past_kwh: Months = Field(
         default=(), description="Each month's use before it opens, the latest first"
     )

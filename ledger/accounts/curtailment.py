@@ -65,6 +65,8 @@ class RecordCurtailment(AccountCommand):
     shed_kw: Quantity = Field(description="The load that it shed")
     hours: Positive = Field(description="How long the event lasted")
     held_on: Day | None = Field(default=None, description="If it was before the day it is recorded")
+    """The day of the event, if that was before it is recorded."""
+
     fine: Money | None = Field(
         default=None, description="All that the utility was fined for the event"
     )

@@ -29,6 +29,8 @@ class ServiceFields(MeterFields):
     )
     reads: Registers = {}
     options: Options = {}
+    """The service's options, such as inside_city=true."""
+
     attributes: Attributes = {}
     every_months: Months | None = Field(
         default=None,

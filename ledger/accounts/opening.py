@@ -73,14 +73,22 @@ class OpenAccount(BroughtForward, ServiceTerms):
     type: Literal["open_account"] = "open_account"
     name: Text = Field(description="The customer's name")
     address: Text | None = None
+    """The service address."""
+
     location: Name | None = Field(
         default=None, description="By default, where the meter already is"
     )
+    """The place that is served; by default, where the meter already is."""
+
     taxes: tuple[Name, ...] = Field(default=(), description="The taxes that it pays")
     customer_class: CustomerClass | None = Field(
         default=None, description="By default, the schedule's"
     )
+    """A class of its own; by default, the schedule's."""
+
     government: bool = False
+    """The customer is a government body, which some rules treat otherwise."""
+
     cycle: Name | None = Field(default=None, description="The bill run that it belongs to")
     route: Name | None = Field(default=None, description="The meter reader's")
     earlier_account: Name | None = Field(default=None, description="Another of the same customer's")
@@ -90,6 +98,8 @@ class OpenAccount(BroughtForward, ServiceTerms):
     other_reads: dict[Name, Registers] = Field(
         default={}, description="Of the other meters that it takes"
     )
+    """The opening reads of the other meters that it takes."""
+
     services: tuple[Listed, ...] = Field(
         default=(),
         max_length=50,

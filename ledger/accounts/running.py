@@ -27,7 +27,10 @@ class BillEvery(AccountCommand):
 
     type: Literal["bill_every"] = "bill_every"
     months: Months = Field(description="In each period")
+    """The months in each period."""
+
     service: ServiceNumber | None = Field(default=None, description="Only this one")
+    """The number of the one service that it is for."""
 
 
 class PeriodChanged(AccountEvent):

@@ -25,6 +25,7 @@ class SetStop(AccountCommand):
     type: Literal["set_stop"] = "set_stop"
     stop: Quantity = Field(description="Lower is read first; 12.5 comes between 12 and 13")
     route: Name | None = Field(default=None, description="If it moves to another")
+    """The new route, if it moves to another."""
 
 
 class StopSet(Event):

@@ -33,7 +33,11 @@ class TakeAdvance(AccountCommand):
     type: Literal["take_advance"] = "take_advance"
     kind: Name = Field(description="Its name in the rule book, such as line_extension")
     amount: Money
+    """The part that can be returned."""
+
     lots: int | None = Field(default=None, ge=1, le=100_000, description="In a development")
+    """The number of lots in a development."""
+
     service: int = Field(default=1, ge=1, description="Which of the account's services it is for")
     reference: Name | None = Field(
         default=None, description="Such as a check number, to return it by"
@@ -150,6 +154,7 @@ class SettleAdvance(NamesAdvance):
 
     type: Literal["settle_advance"] = "settle_advance"
     cost: MoneyOrZero
+    """What the work cost."""
 
 
 class AdvanceRefunded(AdvanceReduced):

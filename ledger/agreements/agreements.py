@@ -36,8 +36,14 @@ class MakeAgreement(AccountCommand):
     months: int | None = Field(
         default=None, ge=1, le=120, description="By default, the least that is offered"
     )
+    """Its term; by default, the least that must be offered."""
+
     first_due_on: Day | None = Field(default=None, description="By default, a month from now")
+    """When the first instalment is due; by default, a month from now."""
+
     amount: Money | None = Field(default=None, description="By default, all that is past due")
+    """How much it covers; by default, all that is past due."""
+
     shorter_by_choice: bool = Field(
         default=False, description="The customer turned down the full term"
     )

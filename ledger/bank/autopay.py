@@ -20,6 +20,8 @@ class SetAutopay(AccountCommand):
 
     type: Literal["set_autopay"] = "set_autopay"
     enrolled: bool = True
+    """False stops it."""
+
     note: Text | None = Field(default=None, description="Never the bank details")
 
 

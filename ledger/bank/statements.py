@@ -38,6 +38,8 @@ class RecordBankLine(Command):
     type: Literal["record_bank_line"] = "record_bank_line"
     amount: SignedMoney = Field(description="Positive is money in")
     memo: Text | None = None
+    """What the statement says of it."""
+
     bank_account: Name | None = Field(
         default=None, description="A name for it, if there are several"
     )

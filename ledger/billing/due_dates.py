@@ -149,6 +149,8 @@ class BillFrequently(AccountCommand):
 
     type: Literal["bill_frequently"] = "bill_frequently"
     every: Literal["week", "day"]
+    """How often it is billed."""
+
     monthly_bill: Money = Field(description="What a month's bill is expected to be")
     reason: Reason
     exemption: Text | None = Field(

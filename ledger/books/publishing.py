@@ -92,6 +92,7 @@ class PublishFactor(FactorCommand):
 
     type: Literal["publish_factor"] = "publish_factor"
     value: Number
+    """Its value for that month."""
 
 
 class CalculateFactor(FactorCommand):
@@ -167,6 +168,7 @@ class SetDepositRate(Command):
 
     type: Literal["set_deposit_rate"] = "set_deposit_rate"
     percent: Percent
+    """The rate for a year."""
 
 
 @rule(SetDepositRate)

@@ -52,6 +52,8 @@ class SetTax(Command):
     type: Literal["set_tax"] = "set_tax"
     name: Name = Field(description="The name by which accounts are given it")
     percent: Percent
+    """The rate. By default it is on every taxable line of the bill."""
+
     clause: Text | None = Field(default=None, description="The law or ordinance that imposes it")
     exempt_classes: tuple[CustomerClass, ...] = Field(
         default=(), description="Classes that do not pay it"

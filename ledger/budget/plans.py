@@ -35,6 +35,7 @@ class EnrollBudget(AccountCommand):
         default=None, description="The year's likely use, in place of history"
     )
     annual_amount: Money | None = Field(default=None, description="Or the year's likely charges")
+    """The year's likely charges, in place of history or `annual_kwh`."""
 
     @model_validator(mode="after")
     def _one_figure(self) -> Self:
@@ -54,6 +55,8 @@ class RecomputeBudget(AccountCommand):
 
     type: Literal["recompute_budget"] = "recompute_budget"
     occasion: Literal["request", "drift"] = "request"
+    """Why: the customer asked, or the estimate has drifted as far as the rule book says."""
+
     credit: Literal["spread", "apply", "refund"] = Field(
         default="spread",
         description="A deferred credit lowers the amount, pays the next bills, or is paid out",
@@ -71,7 +74,10 @@ class EndBudget(AccountCommand):
 
     type: Literal["end_budget"] = "end_budget"
     for_delinquency: bool = False
+    """The utility ends it because the account is behind."""
+
     reason: Text | None = None
+    """Why it ends."""
 
 
 def _current(command: AccountCommand, facts: Facts, enrolled: bool) -> Account:

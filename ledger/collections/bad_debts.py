@@ -64,6 +64,8 @@ class Offset(AccountCommand):
 
     type: Literal["offset"] = "offset"
     amount: Money
+    """How much of the debt is paid."""
+
     reason: Reason
     from_account: Name | None = Field(
         default=None, description="The customer's other account, in credit"

@@ -38,11 +38,15 @@ class Disconnect(AccountCommand):
     cause: Cause = Field(default="nonpayment", description="`request` is a temporary disconnection")
     at: LocalTime | None = Field(default=None, description="The local time, needed for nonpayment")
     after_hours: bool = False
+    """A requested disconnection bears the after-hours fee."""
+
     can_reconnect: bool = Field(
         default=False,
         description="The utility is ready to reconnect that day, a weekend or a holiday",
     )
     note: Text | None = None
+    """What the clerk should know. It is private, and can be erased."""
+
     services: ServiceNames = ()
 
 

@@ -29,6 +29,8 @@ class DisputeBill(AccountCommand):
     type: Literal["dispute_bill"] = "dispute_bill"
     item: Name = Field(description="The bill, as `show` names it")
     amount: Money | None = Field(default=None, description="By default, all of it")
+    """How much is disputed; by default, all of it."""
+
     reason: Reason
     written_complaint: bool = Field(
         default=False, description="A longer stay has been asked for on one"
@@ -46,6 +48,8 @@ class SettleDispute(AccountCommand):
 
     type: Literal["settle_dispute"] = "settle_dispute"
     item: Name
+    """The item that was disputed."""
+
     reason: Reason
 
 

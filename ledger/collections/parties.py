@@ -27,9 +27,17 @@ class DesignateParty(AccountCommand):
 
     type: Literal["designate_party"] = "designate_party"
     party: Party
+    """Which of the two is named."""
+
     name: Text | None = None
+    """The party's name."""
+
     address: Text | None = None
+    """Where their copy or letter is mailed."""
+
     phone: Text | None = None
+    """Their phone number."""
+
     remove: bool = Field(default=False, description="There is none now; erase the details")
 
     @model_validator(mode="after")

@@ -70,14 +70,21 @@ class RecordProtection(AccountCommand):
 
     type: Literal["record_protection"] = "record_protection"
     kind: Name = Field(description="As the rule book names it")
+    """The protection, as the rule book names it."""
+
     ends_on: Day | None = Field(
         default=None, description="If it is known, and the book sets no length"
     )
+    """When it ends, if that is known and the book sets no length."""
+
     note: Text | None = None
+    """What the clerk should know. It is private, and can be erased."""
+
     age: Count | None = Field(
         default=None, description="A resident's, if the protection turns on it"
     )
     income_percent: Quantity | None = Field(default=None, description="Of the guideline, likewise")
+    """The household's income as a percentage of the guideline, if the book asks."""
 
 
 class ProtectionRecorded(AccountEvent):
@@ -190,7 +197,11 @@ class RecordForecast(Command):
 
     type: Literal["record_forecast"] = "record_forecast"
     low_fahrenheit: Number
+    """The lowest temperature."""
+
     high_fahrenheit: Number | None = None
+    """The highest temperature."""
+
     heat_index: Number | None = Field(default=None, description="The highest, in Fahrenheit")
     advisory: Literal["heat", "cold"] | None = Field(default=None, description="If one is in force")
 

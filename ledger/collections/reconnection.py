@@ -36,6 +36,8 @@ class Reconnect(AccountCommand):
 
     type: Literal["reconnect"] = "reconnect"
     how: Literal["regular", "after_hours", "remote"] = "regular"
+    """How it was made, which picks the fee."""
+
     fee: Money | None = Field(default=None, description="Where the rule book does not price it")
     at: LocalTime | None = Field(default=None, description="The local time")
     requested_on: Day | None = Field(default=None, description="When the customer asked for it")

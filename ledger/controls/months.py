@@ -20,6 +20,8 @@ class CloseMonth(Command):
 
     type: Literal["close_month"] = "close_month"
     month: Month
+    """The month that is closed."""
+
     despite: Text | None = Field(default=None, description="Why it is closed with a difference")
 
 

@@ -90,6 +90,8 @@ class CorrectRead(CustomersCorrection, MeterCommand):
 
     type: Literal["correct_read"] = "correct_read"
     read_on: Day
+    """The day of the read that is corrected."""
+
     reads: Registers = Field(min_length=1, description="Only the registers that change")
 
 
@@ -190,7 +192,10 @@ class CorrectMultiplier(CustomersCorrection, MeterCommand):
 
     type: Literal["correct_multiplier"] = "correct_multiplier"
     multiplier: Positive
+    """The right multiplier."""
+
     since: Day
+    """The first day on which it was wrong."""
 
 
 @rule(CorrectMultiplier)
@@ -225,6 +230,8 @@ class CorrectSchedule(CustomersCorrection, AccountCommand):
     type: Literal["correct_schedule"] = "correct_schedule"
     schedule: ScheduleName
     since: Day
+    """The first day on which it was wrong."""
+
     options: Options = {}
     attributes: Attributes = {}
     service: ServiceNumber = 1
@@ -287,6 +294,7 @@ class CorrectTaxes(CustomersCorrection, AccountCommand):
         default=(), description="All the taxes that it should have paid"
     )
     since: Day
+    """The first day on which they were wrong."""
 
 
 @rule(CorrectTaxes)

@@ -107,6 +107,7 @@ class CorrectFactor(BookCorrection, FactorCommand):
 
     type: Literal["correct_factor"] = "correct_factor"
     value: Number
+    """The right value."""
 
 
 @rule(CorrectFactor)
@@ -147,7 +148,11 @@ class CorrectTaxRate(BookCorrection):
 
     type: Literal["correct_tax_rate"] = "correct_tax_rate"
     name: Name
+    """The tax's name."""
+
     percent: Percent
+    """The right rate."""
+
     since: Day = Field(description="It holds from then until the next change that was set")
     per_kwh: PerKwh = ZERO
     per_unit: PerUnit = ZERO

@@ -32,6 +32,8 @@ class CorrectCrossedMeters(Correction, MeterCommand):
 
     type: Literal["correct_crossed_meters"] = "correct_crossed_meters"
     other_meter: Name
+    """The meter that it was crossed with."""
+
     since: Day = Field(description="The day they were crossed")
 
 

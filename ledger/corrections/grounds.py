@@ -38,6 +38,7 @@ class RecordGround(AccountCommand):
     lost_kwh: Positive | None = Field(
         default=None, description="By default, all use above the usual"
     )
+    """The energy that was lost; by default, all use above the usual."""
 
 
 @rule(RecordGround)

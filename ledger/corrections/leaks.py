@@ -42,6 +42,8 @@ class AdjustLeak(AccountCommand):
     until: Day | None = Field(default=None, description="When it was repaired; by default, `on`")
     reason: Reason
     meter: Name | None = Field(default=None, description="If the account has several water meters")
+    """The meter, if the account has several water meters."""
+
     into_sewer: bool = Field(default=False, description="It ran down a drain, as from a toilet")
     usual: dict[Volume, Quantity] = Field(
         default={},

@@ -38,6 +38,8 @@ class MeterErrorCommand(CustomersCorrection, MeterCommand):
     tested_on: Day | None = Field(
         default=None, description="If it was before the day it is recorded"
     )
+    """The day of the test, if that was before it is recorded."""
+
     since_the_move: bool = Field(default=False, description="Leave out the old system's periods")
 
     @property
@@ -194,6 +196,8 @@ class RecordMeterFailure(MeterErrorCommand):
 
     type: Literal["record_meter_failure"] = "record_meter_failure"
     failed_on: Day
+    """The day on which it stopped registering rightly."""
+
     kwh: Quantity | None = Field(
         default=None, description="The use since then by a check meter, if any"
     )
@@ -203,6 +207,7 @@ class RecordMeterFailure(MeterErrorCommand):
     use: dict[Unit, Quantity] = Field(
         default={}, max_length=1, description="Of water or gas, in place of kwh: gallons=9000"
     )
+    """The true use of water or gas, in place of kwh: gallons=9000."""
 
 
 @rule(RecordMeterFailure)

@@ -32,10 +32,13 @@ class CorrectMeter(CustomersCorrection, MeterCommand):
 
     type: Literal["correct_meter"] = "correct_meter"
     since: Day
+    """The first day on which it was wrong."""
+
     meter_size: Name | None = Field(
         default=None, description="As the rate book names it, such as 5/8"
     )
     pressure_factor: PressureFactor | None = None
+    """The right pressure factor of a gas meter."""
 
     @model_validator(mode="after")
     def _one_thing(self) -> Self:

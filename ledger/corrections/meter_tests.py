@@ -70,6 +70,7 @@ def request_meter_test(command: RequestMeterTest, facts: Facts) -> Events:
 
 class AnyTest(MeterErrorCommand):
     error_began_on: Day | None = None
+    """The day on which the error began, if that is known."""
 
 
 class RecordMeterTest(AnyTest):

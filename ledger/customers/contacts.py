@@ -31,8 +31,14 @@ class SetContact(Addressed, AccountCommand):
 
     type: Literal["set_contact"] = "set_contact"
     phone: Phone | None = None
+    """The customer's phone number."""
+
     other_phone: Phone | None = None
+    """A second phone number."""
+
     email: Email | None = None
+    """The customer's e-mail address."""
+
     bills_by: Literal["paper", "email", "both"] | None = Field(
         default=None, description="How bills are sent; at first, on paper"
     )
@@ -83,6 +89,7 @@ class AddNote(AccountCommand):
 
     type: Literal["add_note"] = "add_note"
     note: Text
+    """What there is to say."""
 
 
 class NoteAdded(AccountEvent):

@@ -44,8 +44,14 @@ class Move(Addressed, CloseAccount):
         default=None, description="Another of the next tenant's"
     )
     next_schedule: Name | None = Field(default=None, description="By default, the same")
+    """The schedule of the next tenant's first service; by default, the same."""
+
     next_phone: Phone | None = None
+    """The next tenant's phone number."""
+
     next_email: Email | None = None
+    """The next tenant's e-mail address."""
+
     vacant: bool = Field(default=False, description="Open no account, even for the owner")
 
     @model_validator(mode="after")

@@ -92,7 +92,11 @@ class TakeDeposit(Tendered, AccountCommand):
 
     type: Literal["take_deposit"] = "take_deposit"
     amount: Money
+    """What was paid."""
+
     taxpayer_id_on_file: bool = False
+    """The utility has the customer's taxpayer number, which some books need for interest."""
+
     reference: Name | None = Field(
         default=None, description="Such as a check number, to return it by"
     )
@@ -100,6 +104,8 @@ class TakeDeposit(Tendered, AccountCommand):
         default=None, description="The kind or number of the one that it is for"
     )
     method: Method | None = None
+    """How it was paid."""
+
     batch: Name | None = Field(default=None, description="The batch that it goes to the bank in")
 
 
@@ -226,6 +232,8 @@ class RequireDeposit(AccountCommand):
 
     type: Literal["require_deposit"] = "require_deposit"
     amount: Money
+    """What the customer must pay."""
+
     reason: Reason
 
 
@@ -296,8 +304,11 @@ class RecordLetterOfCredit(AccountCommand):
 
     type: Literal["record_letter_of_credit"] = "record_letter_of_credit"
     amount: Money
+    """What the letter is good for."""
+
     issuer: Text = Field(description="The bank that issued it")
     expires_on: Day | None = None
+    """The day on which it expires."""
 
 
 class LetterOfCreditRecorded(AccountEvent):

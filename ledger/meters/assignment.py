@@ -29,6 +29,8 @@ class MeterFields(Frozen):
         default=None, description="Turns what the registers show into use"
     )
     last_tested_on: Day | None = None
+    """The day of the meter's last test."""
+
     meter_size: Name | None = Field(
         default=None, description="Water or gas: as the rate book names it"
     )

@@ -41,9 +41,17 @@ class RecordIntervals(MeterCommand):
 
     type: Literal["record_intervals"] = "record_intervals"
     start: AwareDatetime
+    """When the first interval begins, with its offset from UTC."""
+
     minutes: Literal[5, 6, 10, 12, 15, 20, 30, 60]
+    """The length of each interval."""
+
     delivered: MilliwattHours
+    """The energy that the customer took in each interval."""
+
     received: MilliwattHours | None = None
+    """The energy that the customer sent out in each interval."""
+
     revises: bool = Field(default=False, description="It replaces whatever data it overlaps")
     estimated: bool = Field(default=False, description="It was not measured, and its bill says so")
 

@@ -46,6 +46,8 @@ class RecordRead(MeterCommand):
     type: Literal["record_read"] = "record_read"
     reads: Registers
     estimated: bool = False
+    """It is an estimate, and its bill says so."""
+
     reason: Text | None = Field(
         default=None, description="Why an estimate past the usual limit is needed"
     )
@@ -170,6 +172,8 @@ class ExchangeMeter(MeterTerms, MeterCommand):
     type: Literal["exchange_meter"] = "exchange_meter"
     final_reads: Registers = Field(description="What the old meter shows")
     new_meter: Name
+    """The number of the meter that is put in."""
+
     reads: Registers = Field(description="What the new meter shows")
 
 

@@ -31,7 +31,10 @@ class BringBalance(AccountCommand):
     type: Literal["bring_balance"] = "bring_balance"
     amount: SignedMoney = Field(description="Negative is a credit")
     due_on: Day | None = Field(default=None, description="By default, that of a bill rendered now")
+    """When it is due; by default, as a bill rendered now would be."""
+
     fund: Name | None = Field(default=None, description="By default, its services' funds share it")
+    """The fund that it is owed to; by default, its services' funds share it."""
 
 
 def owed(

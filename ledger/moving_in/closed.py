@@ -31,9 +31,16 @@ class BringClosedAccount(AccountCommand):
         min_length=1, max_length=50, description="Those that it was on, for its class and funds"
     )
     closed_on: Day | None = Field(default=None, description="By default, the day of the move")
+    """When it closed; by default, on the day of the move."""
+
     address: Text | None = None
+    """The service address."""
+
     location: Name | None = None
+    """The place that it served."""
+
     government: bool = False
+    """The customer is a government body."""
 
 
 @rule(BringClosedAccount)

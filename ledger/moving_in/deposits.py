@@ -28,12 +28,16 @@ class BringDeposit(AccountCommand):
 
     type: Literal["bring_deposit"] = "bring_deposit"
     amount: Money
+    """What is held, without its interest."""
+
     deposit_on: Day | None = Field(default=None, description="When it was made")
     interest: MoneyOrZero | None = Field(
         default=None,
         description="Accrued and unpaid; by default, all since then, at the published rates",
     )
     taxpayer_id_on_file: bool = True
+    """The utility has the customer's taxpayer number."""
+
     service: Name | None = Field(
         default=None, description="The kind or number of the one that it is for"
     )

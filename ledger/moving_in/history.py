@@ -34,11 +34,15 @@ End = Annotated[str, BeforeValidator(lambda given: _DAY.validate_python(given).i
 
 class Period(Frozen):
     start: Day
+    """The period's first read date."""
+
     use: Registers = Field(
         default={}, description="As it was billed, such as kwh=900 or gallons=4200"
     )
     read: Quantity | None = Field(default=None, description="What the meter showed at its end")
     estimated: bool = False
+    """Its use was estimated."""
+
     meter: Name | None = Field(
         default=None, description="By default, the one that the service started with"
     )
@@ -60,6 +64,7 @@ class BringHistory(AccountCommand):
     periods: dict[End, Period] = Field(
         min_length=1, max_length=600, description="By the day on which each ended"
     )
+    """The old periods, by the day on which each ended."""
 
     def comes_late(self, facts: Facts) -> bool:
         return any(bill.on > self.on for bill in facts.account(self.account, self.on).recent)
@@ -75,6 +80,7 @@ class BringMeterDate(MeterCommand):
 
     type: Literal["bring_meter_date"] = "bring_meter_date"
     installed_on: Day
+    """The day on which it was installed."""
 
 
 class MeterDatedBack(MeterEvent):

@@ -102,6 +102,8 @@ class BringAgreement(AccountCommand):
     type: Literal["bring_agreement"] = "bring_agreement"
     amount: Money = Field(description="All that is left to pay under it")
     next_due_on: Day
+    """The day on which the next instalment is due."""
+
     instalment: Money | None = Field(
         default=None, description="Each month's; the last is what is left"
     )

@@ -23,6 +23,8 @@ class RecordOldTotal(Command):
     type: Literal["record_old_total"] = "record_old_total"
     figure: Name = Field(description="Such as balance, deposits or accounts")
     amount: Number
+    """The old system's figure."""
+
     part: Text | None = Field(
         default=None, description="If it is of one file, and adds to the others'"
     )

@@ -56,25 +56,40 @@ class CompleteOrder(MeterTerms, NamesOrder):
     done_by: Name | None = Field(default=None, description="Who went")
     at: LocalTime | None = Field(default=None, description="The local time, needed for nonpayment")
     after_hours: bool = False
+    """A disconnection was made outside the usual hours."""
+
     can_reconnect: bool = Field(
         default=False,
         description="The utility is ready to reconnect that day, a weekend or a holiday",
     )
     how: Literal["regular", "after_hours", "remote"] | None = None
+    """How a reconnection was made, which picks its fee."""
+
     fee: Money | None = Field(default=None, description="Where the rule book does not price it")
     reads: Registers = Field(default={}, description="What the order's meter shows")
     read_on: Day | None = Field(
         default=None, description="Only if this is to take a wrong read's place"
     )
+    """The day of the wrong read that this one replaces, if it does."""
+
     new_meter: Name | None = None
+    """In an exchange, the number of the meter that was put in."""
+
     new_reads: Registers = Field(default={}, description="What the new meter shows")
     full_load: Registration | None = None
+    """In a test, the percent registration at full load."""
+
     light_load: Registration | None = None
+    """In a test, the percent registration at light load."""
+
     demand: Registration | None = None
+    """In a test, the percent registration of the demand register."""
+
     flows: dict[Name, Quantity] = Field(
         default={}, description="Water or gas: percent at each, as low=97"
     )
     error_began_on: Day | None = None
+    """In a test, the day on which the error began, if that is known."""
 
     @property
     def if_refused(self) -> str:  # type: ignore[override]

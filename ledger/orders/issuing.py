@@ -35,12 +35,20 @@ class IssueOrder(AccountCommand):
 
     type: Literal["issue_order"] = "issue_order"
     work: Work
+    """What is to be done."""
+
     meter: Name | None = Field(default=None, description="If the account has several")
+    """The meter, if the account has several."""
+
     cause: Cause | None = Field(
         default=None, description="Of a disconnection, if it is not nonpayment"
     )
+    """The cause of a disconnection, if it is not nonpayment."""
+
     wanted_on: Day | None = Field(default=None, description="The day on which it should be done")
     note: Text | None = Field(default=None, description="For whoever goes")
+    """A note for whoever goes. It is private, and can be erased."""
+
     services: ServiceNames = ()
 
     @model_validator(mode="after")

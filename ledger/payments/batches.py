@@ -57,6 +57,8 @@ class CloseBatch(Command):
 
     type: Literal["close_batch"] = "close_batch"
     batch: Name
+    """The batch's name."""
+
     total: Money = Field(description="What the deposit slip adds up to")
     count: int | None = Field(default=None, ge=1, description="How many payments were counted")
 

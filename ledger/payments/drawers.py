@@ -72,6 +72,8 @@ class CloseDrawer(DrawerCommand):
     total: MoneyOrZero = Field(description="What its receipts add up to in the ledger")
     cash: MoneyOrZero = Field(description="All the cash in it, with the float")
     checks: MoneyOrZero = Field(default=NO_CENTS, description="With money orders")
+    """The checks that were counted, with the money orders."""
+
     cards: MoneyOrZero = Field(default=NO_CENTS, description="The card terminal's total")
     reason: Text | None = Field(
         default=None, description="What is known of it, if it is over or short"

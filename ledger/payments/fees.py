@@ -45,10 +45,13 @@ class ChargeFee(AccountCommand):
         default=None, description="Where the book gives none, or only a limit"
     )
     note: Text | None = None
+    """What it is for. It stays in the log."""
+
     at: LocalTime | None = Field(default=None, description="The local time of the trip")
     quantity: Positive | None = Field(
         default=None, description="Of a fee that is priced by the unit"
     )
+    """How many units, for a fee that is priced by the unit."""
 
 
 class FeeCharged(Posted):

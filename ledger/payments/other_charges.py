@@ -33,10 +33,13 @@ class AddCharge(AccountCommand):
 
     type: Literal["add_charge"] = "add_charge"
     amount: Money
+    """What is charged, before any tax."""
+
     label: Text = Field(description="As the bill shows it, such as Heat pump loan, 3 of 24")
     ledger_account: Name = Field(description="The general ledger's number that it is credited to")
     taxed: bool = Field(default=False, description="It bears the taxes that a taxed fee does")
     fund: Name | None = Field(default=None, description="By default, that of fees")
+    """The fund that it belongs to; by default, that of fees."""
 
 
 class ChargeAdded(FeeCharged):

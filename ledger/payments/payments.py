@@ -23,11 +23,17 @@ Method = Literal["cash", "check", "ach", "card", "money_order", "cashiers_check"
 
 class PaymentTerms(Command):
     amount: Money
+    """What was paid."""
+
     reference: Name | None = Field(
         default=None, description="Such as a check number; unique in the account"
     )
     postmarked_on: Day | None = None
+    """The day on which it was mailed, which counts if the rule book says so."""
+
     method: Method | None = None
+    """How it was paid."""
+
     batch: Name | None = Field(default=None, description="The batch that it goes to the bank in")
 
     @model_validator(mode="after")

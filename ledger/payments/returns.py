@@ -22,6 +22,7 @@ class NamesPayment(AccountCommand):
     item: Name | None = Field(
         default=None, description="Or its name on the account, such as payment-7"
     )
+    """Its name on the account, such as payment-7, in place of its reference."""
 
     @model_validator(mode="after")
     def _one_name(self) -> Self:
@@ -40,6 +41,8 @@ class ReturnPayment(NamesPayment):
 
     type: Literal["return_payment"] = "return_payment"
     reason: Text | None = None
+    """Why it came back. Give the bank's code, such as R01, if there is one."""
+
     fee: Money | None = Field(default=None, description="Where the rule book does not price it")
     blameless: bool = Field(
         default=False, description="The bank or the utility erred: no fee, and no mark"
@@ -111,6 +114,8 @@ class SetCashOnly(AccountCommand):
 
     type: Literal["set_cash_only"] = "set_cash_only"
     required: bool = True
+    """False lifts the requirement."""
+
     reason: Reason
 
 

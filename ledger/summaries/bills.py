@@ -42,6 +42,8 @@ class SetSummary(SummaryCommand):
 
     type: Literal["set_summary"] = "set_summary"
     name: Text
+    """The name on the summary bill."""
+
     accounts: tuple[Name, ...] = Field(default=(), description="All of its accounts")
 
 

@@ -95,6 +95,8 @@ class ReturnSummaryPayment(SummaryCommand):
     type: Literal["return_summary_payment"] = "return_summary_payment"
     reference: Name = Field(description="The payment's reference")
     reason: Text | None = None
+    """Why it came back."""
+
     fee: Money | None = Field(default=None, description="Where the rule book does not price it")
 
 

@@ -25,7 +25,11 @@ class RecordPurchase(Command):
     type: Literal["record_purchase"] = "record_purchase"
     month: Month = Field(description="The month in which it was delivered, as YYYY-MM")
     kwh: Quantity
+    """The energy that was delivered."""
+
     supplier: Text
+    """Who delivered it."""
+
     cost: Money | None = Field(default=None, description="What it cost; nothing is posted")
     invoice: Name | None = Field(default=None, description="The invoice's number")
 

@@ -53,6 +53,8 @@ def listed(values: str) -> list[str]:
 
 class Attribute(Frozen):
     about: Text | None = None
+    """What it means."""
+
     values: tuple[Name, ...] = Field(min_length=1, description="All that it may be")
     default: Name | None = Field(default=None, description="For a service that is given none")
 

@@ -65,9 +65,16 @@ class Designation(Frozen):
     """Names by which accounts take a schedule, and the options that those names settle."""
 
     names: tuple[Name, ...] = Field(min_length=1)
+    """The names, such as `EL-100`."""
+
     sets: tuple[Name, ...] = ()
+    """Options that are true under these names."""
+
     clears: tuple[Name, ...] = ()
+    """Options that are false under them."""
+
     customer_class: CustomerClass | None = None
+    """Their class, if it is not the schedule's."""
 
 
 class Subtractive(Frozen):
@@ -78,6 +85,8 @@ class Subtractive(Frozen):
         default=None, description="Outside it, all use stays on the main meter"
     )
     clause: Text
+    """Where the tariff says so."""
+
     voided_by: Name | None = Field(
         default=None, description="An option that leaves all use on the main"
     )
@@ -96,13 +105,22 @@ class MinimumTerm(Frozen):
         default=None, description="The designation whose prices the rest has"
     )
     clause: Text
+    """Where the tariff says so."""
 
 
 class Schedule(Frozen):
     name: Text
+    """What the bill calls it."""
+
     clause: Text
+    """Where the tariff says so."""
+
     customer_class: CustomerClass
+    """The class of its customers and of its revenue."""
+
     service: ServiceKind = "electric"
+    """The kind of service."""
+
     fund: Name | None = Field(
         default=None, description="Whose money it is; by default, its service's"
     )
@@ -115,18 +133,30 @@ class Schedule(Frozen):
     )
     since: Day = Field(description="The first day of service that the book has prices for")
     designations: tuple[Designation, ...] = Field(min_length=1)
+    """The names by which accounts take it."""
+
     determinants: tuple[Determinant, ...] = ()
+    """Quantities that are worked out, in order, for its charges to price."""
+
     charges: tuple[Charge, ...] = ()
+    """Its own charges."""
+
     riders: tuple[Name, ...] = Field(
         default=(), description="Shared lists of charges that also apply"
     )
     calendars: tuple[Name, ...] = ()
+    """The names of the book's calendars that it uses."""
+
     demand_minutes: Literal[5, 10, 15, 20, 30, 60] | None = Field(
         default=None, description="The demand window in interval data; by default, one interval"
     )
     coincident_demand: bool = Field(
         default=False, description="Demand is that at the system's peak"
     )
+    """`kw` is the demand at the system's peak. It is read, or is taken from interval data at the
+    time that is published.
+    """
+
     coincident_minutes: Literal[5, 10, 15, 20, 30, 60] | None = Field(
         default=None, description="The window at the system's peak; by default, `demand_minutes`"
     )
@@ -134,6 +164,10 @@ class Schedule(Frozen):
         default=None,
         description="How received energy offsets delivered energy; by default, not at all",
     )
+    """Received energy offsets delivered: `hourly` (interval data only), `monthly`, or in a `bank`
+    that empties each December.
+    """
+
     surplus: Literal["crosses", "stays", "unsaid"] = Field(
         default="crosses",
         description="Whether one time-of-use period's surplus offsets the others' use",
@@ -141,24 +175,44 @@ class Schedule(Frozen):
     export_refused: Text | None = Field(
         default=None, description="Why received energy cannot be priced"
     )
+    """A reason to hold any bill that has received energy."""
+
     unmetered: bool = False
+    """It has no meter. Refuse, stormwater and other flat services need not say so."""
+
     subtractive: Subtractive | None = None
+    """Its meter is behind another."""
+
     closed_on: Day | None = Field(
         default=None, description="From then on, only grandfathered customers"
     )
+    """From then on, it is only for `grandfathered` customers."""
+
     ends_on: Day | None = Field(default=None, description="The last day of service on it")
     switch_months: int | None = Field(
         default=None, ge=1, description="Between changes to or from it"
     )
+    """The least time between changes to or from it."""
+
     return_months: int | None = Field(
         default=None, ge=1, description="Before one who left may come back"
     )
+    """The least time before one who left may come back."""
+
     limits: tuple[Limit, ...] = Field(default=(), description="Who may take it")
     term: MinimumTerm | None = None
+    """The least time for which lights and the like are taken."""
+
     mid_month_bills: Text | None = Field(default=None, description="The clause that allows them")
+    """The clause that allows mid-month bills. The schedule then cannot have energy blocks, a
+    minimum or a cap.
+    """
+
     degree_days: Text | None = Field(
         default=None, description="The clause that has estimates follow them"
     )
+    """The clause by which its estimates follow the weather."""
+
     seasons_by_days: bool = Field(
         default=False, description="Each day takes its own month's season"
     )
@@ -219,21 +273,40 @@ class RateBook(Frozen):
     """What a utility charges. Every price has its date and its clause."""
 
     name: Text
+    """The book's name."""
+
     utility: Text
+    """Whose prices they are."""
+
     example: bool = Field(
         default=False, description="The prices are made up, and every bill says so"
     )
     timezone: ZoneName | None = Field(default=None, description="By default, the rule book's")
+    """The zone of its hours; by default, the rule book's."""
+
     gallons_per_cubic_foot: Positive | None = Field(
         default=None, description="By default, 1728/231"
     )
+    """The figure by which volumes convert; by default, 1728/231."""
+
     seasons: Seasons = {}
+    """The billing months of each season, by its name."""
+
     options: dict[Name, Text] = Field(default={}, description="Options beyond the standard ones")
     attributes: dict[AttributeName, Attribute] = {}
+    """What a service may have that is named and not counted, such as a zone."""
+
     factors: dict[Name, Factor] = {}
+    """The figures that are published each month, by name."""
+
     calendars: dict[Name, Calendar] = {}
+    """The hours of time of use, by name."""
+
     riders: dict[Name, tuple[Charge, ...]] = {}
+    """Lists of charges that schedules share, by name."""
+
     schedules: tuple[Schedule, ...] = Field(min_length=1)
+    """What each kind of service is charged."""
 
     @cached_property
     def rates(self) -> dict[str, Rate]:

@@ -16,10 +16,19 @@ class Holiday(Frozen):
     """A fixed date, or the nth weekday of a month (`week = -1` is the last)."""
 
     name: Text
+    """The holiday's name."""
+
     month: MonthNumber
+    """Its month."""
+
     day: int | None = Field(default=None, ge=1, le=31)
+    """Its day, if that is fixed."""
+
     weekday: Weekday | None = None
+    """Its day of the week, if not."""
+
     week: Literal[1, 2, 3, 4, -1] = 1
+    """Which of the month's such weekdays it is."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -57,6 +66,8 @@ def _minute(when: int | str) -> int:
 
 class Window(Frozen):
     period: Name
+    """The period that its hours belong to, such as `on`."""
+
     days: Literal["all", "weekdays", "weekends"] = Field(
         default="all", description="Holidays are weekends"
     )
@@ -86,12 +97,18 @@ class Calendar(Frozen):
     """A period named `on` gives the registers `kwh_on`, `kw_on`, `kva_on` and the like."""
 
     clause: Text
+    """Where the tariff says so."""
+
     assumed: Text | None = None
+    """What was assumed where the tariff is silent."""
+
     otherwise: Name = Field(
         default="off", description="The period of every hour outside the windows"
     )
     windows: tuple[Window, ...] = Field(description="The first that holds an hour decides it")
     holidays: tuple[Holiday, ...] = ()
+    """The days that count as weekends."""
+
     straddling: Literal["share", "hold"] = Field(
         default="share", description="What is done with an interval that lies in two periods"
     )

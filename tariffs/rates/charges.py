@@ -22,17 +22,23 @@ MONTHS_IN = {"two_months": 2, "quarter": 3, "half_year": 6, "year": 12}
 
 class BaseCharge(Frozen):
     label: Text
+    """What the bill calls it."""
+
     clause: Text = Field(description="Where the tariff says so")
     since: Day = Field(description="The first day of service that it applies to")
     until: Day | None = Field(
         default=None, description="The first day that it no longer applies to"
     )
     group: Group = "schedule"
+    """Groups are priced and printed in this order."""
+
     season: Name | None = Field(
         default=None, description="Only in the billing months of this season"
     )
     when: tuple[Condition, ...] = Field(default=(), description="Only if all of these hold")
     taxable: bool = True
+    """False keeps it out of the taxable amount."""
+
     reduced_by: Name | None = Field(
         default=None, description="An option: the percentage taken off it"
     )
@@ -83,10 +89,15 @@ class Fixed(BaseCharge):
 
     kind: Literal["fixed"]
     price: Figure
+    """The price, in dollars. A credit is negative."""
+
     per: Per = "month"
+    """What the price is for, and not how often it is billed."""
+
     times: Name | None = Field(
         default=None, description="An option that counts the items, such as lights"
     )
+    """An option or a determinant that counts the items, such as lights."""
 
     def names(self) -> set[str]:
         return super().names() | ({self.times} if self.times else set())
@@ -96,15 +107,21 @@ class Block(Frozen):
     """A block ends at the lesser of its limits, and never before the block ahead of it."""
 
     price: Figure | None = None
+    """The price of each unit in it."""
+
     amount: Figure | None = Field(
         default=None, description="Due once it is reached; the first, always"
     )
+    """A flat amount that is due once the block is reached. The first block's always is."""
+
     adjustment: Number = Field(
         default=ZERO, description="Added to the price; not credited on exports"
     )
     up_to: Size | None = Field(
         default=None, description="Counted from zero, not from the last block"
     )
+    """Where it ends, counted from zero. The last block has no limit."""
+
     hours: Quantity | None = Field(default=None, description="A limit of this many hours of demand")
     daily: bool = Field(default=False, description="The limits are for a day, not a month")
 
@@ -121,10 +138,14 @@ class Blocks(BaseCharge):
     kind: Literal["energy", "demand"]
     of: Name = Field(description="The determinant that is priced")
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=50)
+    """In rising order. The bill has a line for each one that is reached."""
+
     demand: Name = Field(default="kw", description="The determinant that `hours` multiplies")
     counted_on: Name | None = Field(
         default=None, description="Blocks fill on this; `of` takes its share"
     )
+    """The blocks fill on this quantity, and `of` takes its share."""
+
     per: Literal["month", "day"] = Field(default="month", description="What a demand price is for")
     unit: Name | None = Field(
         default=None, description="What `of` is in, if not kWh or kW, such as kVA"
@@ -182,6 +203,8 @@ class Factored(BaseCharge):
     kind: Literal["factor"]
     group: Group = "adjustment"
     of: Name
+    """The quantity that is priced."""
+
     factors: dict[Name, Number] = Field(
         min_length=1, description="Each factor's weight in the price"
     )
@@ -205,7 +228,11 @@ class OnABase(BaseCharge):
 
 class Bound(OnABase):
     price: Size
+    """The amount, in dollars."""
+
     per: Per = "month"
+    """What the amount is for. A yearly one needs monthly bills, and cannot be a maximum."""
+
     times: Name | None = Field(default=None, description="A count that multiplies it")
 
     def names(self) -> set[str]:
@@ -247,6 +274,7 @@ class Discount(OnABase):
     kind: Literal["discount"]
     group: Group = "discount"
     percent: Percent
+    """The percentage that is taken off."""
 
 
 class Percentage(OnABase):
@@ -256,6 +284,8 @@ class Percentage(OnABase):
     group: Group = "rider"
     base: tuple[Name, ...] = Field(min_length=1, description="Ids, groups, `all` or `taxable`")
     percent: Figure
+    """The percentage that is added."""
+
     grossed_up: bool = Field(
         default=False, description="It is that percentage of the base and itself"
     )
@@ -272,7 +302,11 @@ class Cap(BaseCharge):
     kind: Literal["cap"]
     group: Group = "discount"
     schedule: Name
+    """The designation that it is compared with."""
+
     percent: Percent
+    """The share of the excess that is credited. 100 gives the lower of the two."""
+
     compare: tuple[Group, ...] = Field(
         default=("schedule",), description="The groups that are compared"
     )

@@ -13,9 +13,16 @@ from tariffs.values import Frozen, MonthNumber, Name, Percent, Positive, Quantit
 
 class BaseDeterminant(Frozen):
     name: Name
+    """What charges and later determinants call it."""
+
     clause: Text
+    """Where the tariff says so."""
+
     when: tuple[Condition, ...] = ()
+    """Only if all of these hold."""
+
     assumed: Text | None = None
+    """What was assumed where the tariff is silent."""
 
     def figures(self) -> list[Table | Formula]:
         return [self] if isinstance(self, Table | Formula) else []
@@ -47,8 +54,13 @@ class Rounded(BaseDeterminant):
 
     kind: Literal["rounded"]
     of: Name
+    """The quantity that is rounded."""
+
     step: Positive = ONE
+    """It becomes a multiple of this."""
+
     direction: Direction = "nearest"
+    """Which way it goes."""
 
 
 class Excess(BaseDeterminant):
@@ -56,7 +68,10 @@ class Excess(BaseDeterminant):
 
     kind: Literal["excess"]
     of: Name
+    """The greater quantity."""
+
     over: Name
+    """The quantity that is taken from it."""
 
 
 class First(BaseDeterminant):
@@ -64,6 +79,7 @@ class First(BaseDeterminant):
 
     kind: Literal["first"]
     among: tuple[Name, ...] = Field(min_length=1)
+    """The registers, in order."""
 
 
 class Share(BaseDeterminant):
@@ -71,7 +87,10 @@ class Share(BaseDeterminant):
 
     kind: Literal["share"]
     of: Name
+    """The option."""
+
     among: tuple[Name, ...] = Field(min_length=1)
+    """The options that make the whole."""
 
 
 class PowerFactor(BaseDeterminant):
@@ -79,7 +98,10 @@ class PowerFactor(BaseDeterminant):
 
     kind: Literal["power_factor"]
     of: Name
+    """The demand. With no power factor read, it is unchanged and marked as assumed."""
+
     floor: Percent
+    """The power factor below which it is raised."""
 
 
 class Apparent(BaseDeterminant):
@@ -87,6 +109,7 @@ class Apparent(BaseDeterminant):
 
     kind: Literal["kva"]
     of: Name = "kw"
+    """The demand in kW. With no power factor read or `tested_power_factor`, the bill is held."""
 
     def names(self) -> set[str]:
         return super().names() | {"tested_power_factor"}
@@ -97,7 +120,11 @@ class Converted(BaseDeterminant):
 
     kind: Literal["converted"]
     to: Literal["kva", "kvar", "kvarh", "hp", "power_factor"]
+    """The unit that is wanted."""
+
     of: Name = "kw"
+    """What it is worked out from."""
+
     kw_per_hp: Positive | None = Field(
         default=None, description="Without it, horsepower must be given"
     )
@@ -119,7 +146,10 @@ class Raised(BaseDeterminant):
 
     kind: Literal["raised"]
     of: Name
+    """The quantity that is raised."""
+
     by: Name
+    """The option that holds the percentage."""
 
 
 class Ratchet(BaseDeterminant):
@@ -127,9 +157,15 @@ class Ratchet(BaseDeterminant):
 
     kind: Literal["ratchet"]
     of: Name
+    """The month's own demand."""
+
     percent: Percent
+    """The share of the earlier peak that is the floor."""
+
     months: int = Field(ge=1, le=36, description="How many billing months it looks back")
     looks_at: Name | None = Field(default=None, description="In earlier months; by default, itself")
+    """The quantity whose earlier peaks count; by default, itself."""
+
     set_in: tuple[MonthNumber, ...] = Field(
         default=(), description="Only these months' demands count"
     )
@@ -146,7 +182,10 @@ class SeasonalAverage(BaseDeterminant):
 
     kind: Literal["seasonal_average"]
     of: Name
+    """The demand. With none of those months on record, it is the month's own."""
+
     months: tuple[MonthNumber, ...] = Field(min_length=1)
+    """The billing months that are averaged."""
 
 
 class Unmetered(BaseDeterminant):
@@ -154,6 +193,7 @@ class Unmetered(BaseDeterminant):
 
     kind: Literal["unmetered"]
     among: dict[Name, Quantity]
+    """For each option that counts fixtures, the monthly kWh of one."""
 
 
 Determinant = Annotated[

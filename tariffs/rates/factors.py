@@ -14,7 +14,11 @@ from tariffs.values import Frozen, Name, Text
 
 class Factor(Frozen):
     about: Text
+    """What it is, and its unit."""
+
     clause: Text
+    """Where the tariff says so."""
+
     formula: Text | None = Field(default=None, description="Inputs, numbers, + - * / and brackets")
     inputs: dict[Name, Text] = Field(
         default={}, description="What each name in the formula stands for"
@@ -23,6 +27,8 @@ class Factor(Frozen):
         default=5, ge=0, le=10, description="The result is rounded half up to these"
     )
     assumed: Text | None = None
+    """What was assumed where the tariff is silent."""
+
     shared_by_days: bool = Field(
         default=False, description="Each day takes its own calendar month's"
     )

@@ -60,6 +60,7 @@ def _rows(path: tuple[str, ...], row: Any) -> Iterator[tuple[tuple[str, ...], De
 
 class Formula(Frozen):
     formula: FormulaText
+    """Numbers, names, `+ - * /`, brackets and functions."""
 
 
 @lru_cache(maxsize=1024)

@@ -15,26 +15,46 @@ CustomerClass = Literal["residential", "commercial", "industrial", "lighting"]
 class Limit(Frozen):
     label: Text = Field(description="What is limited, such as `generating capacity`")
     clause: Text
+    """Where the tariff says so."""
+
     when: tuple[Condition, ...] = Field(
         default=(), description="On options; only if all of these hold"
     )
     classes: tuple[CustomerClass, ...] = Field(
         default=(), description="The classes that may take it"
     )
+    """The classes that may take it. This is checked where an account was given a class of its own.
+    """
+
     of: tuple[Name, ...] = Field(default=(), description="The options, or the registers, to add up")
+    """The options, or the registers, that are added up. An option that is not set is zero."""
+
     unit: Name = "kW"
+    """What the sum is in."""
+
     most: Quantity | None = None
+    """The most that the sum may be."""
+
     least: Quantity | None = None
+    """The least that it may be. Too little use shows only after twelve months."""
+
     raised_to: Name | None = Field(default=None, description="An option that stands in for `most`")
     per: Literal["month", "year"] = Field(
         default="month", description="What registers are added over"
     )
+    """Whether each of the last twelve billing months is held to it, or their sum."""
+
     months_spared: int = Field(
         default=0, ge=0, le=11, description="Of a year's, that may be outside it"
     )
+    """How many of those months may be outside it."""
+
     among: Literal["service", "account", "utility"] = Field(
         default="service", description="Whose quantities are added up"
     )
+    """Whose quantities are added up. For the whole utility, those that came after it was filled are
+    listed.
+    """
 
     @property
     def is_measured(self) -> bool:

@@ -14,14 +14,26 @@ class WinterAverage(Frozen):
     """Sewer use is taken from the months in which little water goes on the ground."""
 
     months: tuple[MonthNumber, ...] = Field(min_length=1, description="Those that are averaged")
+    """The billing months that are averaged. A period of several months counts by its middle day, so
+    name a month that one of them has in its middle.
+    """
+
     starts: MonthNumber = Field(description="The billing month in which a new average takes over")
     lesser: bool = Field(default=False, description="The period's own use is billed if it is less")
+    """The period's own use is billed if it is less. Otherwise the average is billed, whatever is
+    used.
+    """
+
     applies_in: tuple[MonthNumber, ...] = Field(
         default=(), description="By default, in every month"
     )
+    """Only in these billing months. In the others, the period's own use is billed."""
+
     least_months: int | None = Field(
         default=None, ge=1, description="Of history; by default, all of them"
     )
+    """The months of history that make an average; by default, all of them."""
+
     default: Quantity | None = Field(
         default=None,
         description="A month's use with too little history; by default, the period's own",
@@ -38,14 +50,26 @@ class WinterAverage(Frozen):
 
 class Use(Frozen):
     clause: Text
+    """Where the tariff says so."""
+
     unit: Unit | None = Field(
         default=None, description="By default, the first that a charge prices"
     )
+    """The unit of this table's figures, and of the use that bills show. By default, the first that
+    a charge prices.
+    """
+
     whole_reads: Volume | None = Field(default=None, description="Reads are cut down to whole ones")
+    """Each read is cut down to whole ones of this unit, so the rest goes on the next bill. What is
+    left on a meter that is exchanged is not billed.
+    """
+
     round_to: Positive | None = Field(
         default=None, description="The billed use is a multiple of this"
     )
     rounding: Literal["nearest", "up", "down"] = "nearest"
+    """Which way `round_to` goes. Nothing is carried."""
+
     without_meter: Quantity | None = Field(
         default=None, description="A month's use where none is metered"
     )
@@ -65,6 +89,7 @@ class Use(Frozen):
         default=None, description="Sewer: the share of the water that it bills"
     )
     winter_average: WinterAverage | None = None
+    """Sewer: its use is that of the winter."""
 
     @model_validator(mode="after")
     def _rounding_has_a_step(self) -> Self:

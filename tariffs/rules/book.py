@@ -29,6 +29,7 @@ class Rider(Frozen):
         default=(), description="Designations that it is for; if none, all electric ones"
     )
     charge: Charge
+    """The charge."""
 
 
 class Restriction(Frozen):
@@ -38,58 +39,147 @@ class Restriction(Frozen):
         default=(), description="Designations that it is for; if none, all electric ones"
     )
     limit: Limit
+    """The limit."""
 
 
 class RuleBook(Frozen):
     name: Text
+    """The book's name."""
+
     utility: Text
+    """The utility's name, until it gives itself another."""
+
     timezone: ZoneName
+    """Local time, unless the rate book names a zone."""
 
     periods: billing.Periods
+    """How long a month is, when charges are prorated, and which read date is a day of service."""
+
     reads: billing.Reads
+    """Rollover, and which use is flagged."""
+
     estimates: billing.Estimates
+    """How often bills may be estimated, and the reads that the utility must take itself."""
+
     net_metering: billing.NetMetering | None = None
+    """What received energy earns, for a service with the option `net_metering`."""
+
     large_power: billing.LargePower | None = None
+    """Moves a service between two designations by its demand and use. It does nothing if the rate
+    book lacks either.
+    """
+
     riders: tuple[Rider, ...] = ()
+    """Charges, written as in a rate book, that are added to designations."""
+
     limits: tuple[Restriction, ...] = ()
+    """Limits of size or class, written as in a rate book, that are added to designations."""
+
     taxes: Taxes | None = None
+    """Which taxes are themselves taxed."""
+
     round_up: billing.RoundUp | None = None
+    """The gift on the bills of an account with the option `round_up`. Without it, a bill is rounded
+    up to the next dollar.
+    """
+
     contracts: Contracts | None = None
+    """The least term of a service."""
+
     curtailment: Curtailment | None = None
+    """The dates for electing curtailable load, and the most events and hours."""
+
     frequent_billing: billing.FrequentBilling | None = None
+    """Weekly and daily billing."""
+
     summary_billing: billing.SummaryBilling | None = None
+    """Many accounts on one bill."""
+
     holidays: Holidays = Holidays(clause="No rule in the book", absent=True, federal=True)
+    """The days, beside weekends, that are not workdays. Without it, the Federal Reserve's."""
+
     due_dates: billing.DueDates
+    """The last day on which a bill is paid on time."""
+
     changed_due_dates: billing.ChangedDueDates
+    """Who may move their due date, and how far."""
+
     late_charges: billing.LateCharges
+    """The amount of a late charge, its grace and forgiveness, and what bears it."""
 
     deposits: service.Deposits
+    """Caps on deposits, their interest and their refund."""
+
     budget: service.Budget
+    """Who may have a budget plan, notice of a new amount, and settling up."""
+
     agreements: service.Agreements
+    """The length and grace of payment agreements."""
+
     returned_payments: service.ReturnedPayments
+    """When an account must pay cash."""
+
     fees: dict[Name, service.Fee] = {}
+    """Each fee, by its name."""
+
     service_hours: billing.ServiceHours | None = None
+    """A trip at any other time, or on a weekend or holiday, bears its fee's `_after_hours` form."""
+
     disconnection: service.Disconnection
+    """The notices, hours and protections that a disconnection for nonpayment must heed."""
+
     protections: dict[Name, Shield] = {}
+    """The book's own protections. Each bars a disconnection for nonpayment while all of its
+    conditions are met, and its name is its code in `may-disconnect`.
+    """
+
     # A stored book that is older than these two sections is an Iowa book.
     notices: service.Notices = service.Notices(clause="Iowa Code 476.20")
+    """Whom a disconnection notice tells the customer to turn to, and what else it says."""
+
     old_debts: service.OldDebts = service.OldDebts(clause="Common practice")
+    """Which debts on other accounts, for the same class of service, are grounds to deny it."""
+
     temporary_disconnection: service.TemporaryDisconnection
+    """Who may have a disconnection at their own wish, and whether it is billed."""
+
     advances: dict[Name, Advance] = {}
+    """Each kind of construction advance, and how it is returned."""
 
     controls: service.Controls
+    """The limits above which a second person must approve, and the time for banking receipts."""
 
     meter_errors: corrections.MeterErrors
+    """The tolerances of electric meters, and the time that is corrected."""
+
     refunds: corrections.Refunds
+    """Who is refunded after a correction, and the least amounts."""
+
     back_bills: corrections.BackBills
+    """The least amounts that are back-billed after a meter test."""
+
     billing_errors: corrections.BillingErrors
+    """The windows and the cap of corrections."""
+
     overbilling_interest: corrections.OverbillingInterest | None = None
+    """Interest on a correction that comes to a refund."""
+
     requested_tests: corrections.RequestedTests
+    """How often a customer may ask for a meter test, and when it is paid for."""
+
     grounds: corrections.Grounds
+    """The price of energy lost to an accidental ground."""
+
     flow_tests: dict[WaterOrGas, FlowTests] = {}
+    """How meters are tested, under the name `water` or `gas`."""
+
     leaks: Leaks | None = None
+    """What is forgiven of a leak."""
 
     funds: Funds | None = Field(default=None, exclude_if=lambda funds: funds is None)
+    """With several services: whose a part payment, a fee or a deposit is, and what can be cut off.
+    """
+
     chart: dict[Name, LedgerAccount] = Field(description="The general ledger account of each role")
 
     @model_validator(mode="after")

@@ -83,6 +83,8 @@ def _around(year: int, holidays: tuple[str, ...], observed: bool) -> frozenset[d
 class Holidays(Section):
     federal: bool = Field(description="Whether the Federal Reserve's holidays count too")
     days: tuple[Annotated[str, BeforeValidator(_holiday)], ...] = Field(default=(), max_length=200)
+    """Each is like `12-24`, `2027-07-06`, `easter - 2` or `fourth thursday of november + 1`."""
+
     observed: bool = Field(
         default=False, description="An MM-DD on a weekend moves to Friday or Monday"
     )

@@ -29,7 +29,11 @@ class Scope(Frozen):
     """Whom something is for, and when. What is left out does not narrow it."""
 
     classes: tuple[CustomerClass, ...] = ()
+    """The classes of customer that it is for."""
+
     government: bool | None = None
+    """True is only for government accounts, and false only for the others."""
+
     season: Season | None = Field(default=None, description="Its first and last day, as MM-DD")
 
     def covers(self, customer: Customer, on: date) -> bool:

@@ -8,7 +8,10 @@ OTHER = "other"
 
 class LedgerAccount(Frozen):
     number: Name
+    """The account's number in the general ledger."""
+
     name: Text
+    """Its title."""
 
 
 _NARUC = {

@@ -21,13 +21,19 @@ class Funds(Section):
     late_charges: Name | None = Field(
         default=None, description="By default, pro rata on what was late"
     )
+    """The fund that late charges belong to; by default, pro rata on what was late."""
+
     fees: Name | None = Field(default=None, description="By default, pro rata on the latest bills")
+    """The fund that fees belong to; by default, pro rata on the latest bills."""
+
     fee_funds: dict[Name, Name] = Field(
         default={}, description="The fund of each fee that has its own"
     )
     deposits: Name | None = Field(
         default=None, description="By default, pro rata on the latest bills"
     )
+    """The fund that deposits belong to; by default, pro rata on the latest bills."""
+
     unassigned: Name | None = Field(
         default=None,
         description="Holds payments in suspense and offsets; by default, the first fund",

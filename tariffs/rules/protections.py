@@ -23,32 +23,65 @@ class Shield(Section, Scope):
         default=False, description="It is only for accounts on which it is recorded"
     )
     days: Count | None = Field(default=None, description="How long one record lasts")
+    """How long a record lasts. A renewal runs on from the end of the last. Without this, a record
+    lasts until its `ends_on`, if it has one.
+    """
+
     renewals: Count | None = Field(
         default=None, description="How many records may follow the first"
     )
     renewal_months: Count | None = Field(default=None, description="Within which those are counted")
+    """The months within which renewals are counted; by default, for ever."""
+
     age_at_least: Count | None = None
+    """The least age of the resident. It is checked when the protection is recorded."""
+
     age_at_most: Count | None = None
+    """The greatest age of the resident."""
+
     income_percent_at_most: Positive | None = Field(
         default=None, description="Of the state's guideline"
     )
+    """The most that the household's income may be, as a percentage of the state's guideline."""
 
     low_at_most: Number | None = None
+    """The forecast low is this or less, in Fahrenheit."""
+
     high_at_most: Number | None = None
+    """The forecast high is this or less."""
+
     high_at_least: Number | None = None
+    """The forecast high is this or more."""
+
     heat_index_at_least: Number | None = None
+    """The heat index is this or more."""
+
     advisory: Literal["heat", "cold"] | None = None
+    """There is such an advisory."""
+
     weather_days: int = Field(
         default=1, ge=1, le=14, description="The day itself and those before it"
     )
+    """How many days' weather is looked at: the day itself and those before it."""
+
     weather_on: Literal["any", "every"] = Field(default="any", description="Of those days")
+    """Whether the weather must be so on any of those days, or on every one."""
+
     electric_heat: bool | None = None
+    """The home does, or does not, need electricity for heat."""
 
     agreement: Literal["kept", "not_broken"] | None = None
+    """`kept` needs a payment agreement in good standing. `not_broken` needs none, but lapses on a
+    default.
+    """
+
     debt_under: Money | None = Field(default=None, description="Less than this is cause")
+    """The debt that is cause is less than this."""
+
     debt_days_under: Count | None = Field(
         default=None, description="Nothing has been past due so long"
     )
+    """No debt that is cause has been past due for so many days."""
 
     @property
     def heeds_weather(self) -> bool:

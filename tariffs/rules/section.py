@@ -13,6 +13,8 @@ Count = Annotated[int, Field(ge=0, le=1200)]
 
 class Section(Frozen):
     clause: Text
+    """Where the utility's rules say so. It is cited wherever the section is used."""
+
     assumed: tuple[Name, ...] = Field(
         default=(), description="Settings that the tariff does not state"
     )
