@@ -23,7 +23,7 @@ UTILITIES = pytest.mark.parametrize("utility", ["Ames", "IPL", "MVEC", "CFU", "M
 
 
 def rows(utility):
-    page = (ROOT / "docs" / "tariff-map.md").read_text()
+    page = (ROOT / "docs/reference/tariff-map.md").read_text()
     text = page.partition(f"\n## {utility}\n")[2].partition("\n## ")[0]
     lines = [line for line in text.splitlines() if line.startswith("|")][2:]
     assert lines

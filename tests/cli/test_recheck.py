@@ -15,7 +15,7 @@ def sample():
 
 def test_the_readme_and_the_manual_show_what_it_prints(cli, capsys):
     sample()
-    manual = (ROOT / "docs/recheck.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/moving-in.md").read_text(encoding="utf-8")
     for example in (block("text", README), block("text", manual)):
         line, _, shown = example.removeprefix("$ meterbook ").partition("\n")
         assert shown in re.sub(" +\n", "\n", cli(line, status=1).out)

@@ -15,7 +15,7 @@ from ledger.state.messages import EVENTS
 from tests.embedding.host import url_for
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs/embedding.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/reference/embedding.md").read_text(encoding="utf-8")
 PACKAGES = backoffice, ledger_package, projections, tariffs
 
 

@@ -8,12 +8,14 @@ from pathlib import Path
 from mypy import api
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("README.md", "docs/embedding.md", "docs/recheck.md")
+PAGES = ("README.md", "docs/reference/embedding.md", "docs/reference/moving-in.md")
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, f"{Path(page).stem.lower()}_page.py") for page in PAGES]
+        files = [
+            Path(folder, f"{Path(page).stem.lower().replace('-', '_')}_page.py") for page in PAGES
+        ]
         for page, file in zip(PAGES, files, strict=True):
             blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
             file.write_text("".join(blocks), "utf-8")

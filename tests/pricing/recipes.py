@@ -1,11 +1,12 @@
-"""The rate book that the page on electric rates is made of."""
+"""The rate book that the manual on electric rates is made of."""
 
 import re
 from pathlib import Path
 
 from tariffs import load_rates
 
-PAGE = (Path(__file__).parents[2] / "docs" / "electric-rates.md").read_text()
+MANUAL = (Path(__file__).parents[2] / "docs/reference/rate-books.md").read_text()
+PAGE = MANUAL.partition("\n## Electric rates\n")[2]
 TEXT = "\n".join(re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL))
 CROSSES = ('surplus = "stays"', 'surplus = "crosses"')
 MONTHLY = ('netting = "bank"', 'netting = "monthly"')

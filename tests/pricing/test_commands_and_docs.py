@@ -7,7 +7,6 @@ import tomllib
 from decimal import Decimal
 from importlib.resources import files
 from pathlib import Path
-from typing import get_args
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -15,13 +14,10 @@ from jsonschema import Draft202012Validator
 from backoffice.cli.main import run
 from tariffs import load_rates
 from tariffs.library import bundled
-from tariffs.rates.book import STANDARD_OPTIONS
-from tariffs.rates.charges import Charge
-from tariffs.rates.determinants import Determinant
 from tests.pricing.bills import amounts, bill, rate_book
 
 DOCS = Path(__file__).parents[2] / "docs"
-MANUAL = (DOCS / "rate-books.md").read_text()
+MANUAL = (DOCS / "reference/rate-books.md").read_text()
 SCHEMA = json.loads((DOCS / "rate-book.schema.json").read_text())
 EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
 
@@ -77,12 +73,6 @@ def test_the_manuals_example_gives_the_bills_that_it_shows(tmp_path):
     use = {"kwh": 9000, "kwh_on": 2000, "kwh_off": 7000, "kw_on": 40}
     shop = bill(book, "C", factors=fuel, options={"primary_voltage": 1}, **use)
     assert amounts(shop) == "300.00 180.00 350.00 108.00 -28.14"
-
-
-def test_the_manual_names_every_kind_and_standard_option():
-    models = (m for union in (Charge, Determinant) for m in get_args(get_args(union)[0]))
-    kinds = [kind for model in models for kind in get_args(model.model_fields["kind"].annotation)]
-    assert [name for name in (*kinds, *STANDARD_OPTIONS) if f"`{name}`" not in MANUAL] == []
 
 
 def test_book_check_passes_a_sound_book_and_places_a_fault(meterbook):

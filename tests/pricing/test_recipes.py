@@ -19,7 +19,7 @@ from tariffs.rates.registers import REGISTERS
 from tests.pricing.bills import rule_book
 from tests.story import Story
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs/reference"
 PAGES = (DOCS / "rate-recipes.md").read_text() + (DOCS / "taxes.md").read_text()
 HEAD = re.search(r"```toml\n(.*?)```", PAGES, re.DOTALL)[1]
 SECTIONS = dict(each.split("\n", 1) for each in PAGES.split("\n### ")[1:])

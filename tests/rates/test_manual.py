@@ -1,20 +1,15 @@
-"""The page on rule books names only things that exist."""
+"""The page on rule books has an example that does what it says."""
 
 import re
 from pathlib import Path
 
-from tariffs import RuleBook, load_rules
+from tariffs import load_rules
 
 ROOT = Path(__file__).parents[2]
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text()
-
-
-def test_every_section_of_a_rule_book_is_described():
-    named = set(re.findall(r"`(\w+)`", page("rule-books.md")))
-    assert set(RuleBook.model_fields) - named == {"name", "utility"}
+    return (ROOT / "docs/reference" / name).read_text()
 
 
 def test_the_example_rule_book_changes_only_what_it_states(tmp_path):

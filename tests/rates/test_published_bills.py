@@ -107,7 +107,7 @@ def test_a_published_bill_comes_out_line_by_line(name, tmp_path):
     lines, total = PUBLISHED[name]
     assert billed(name, tmp_path) == (lines, Decimal(total))
     row = f"| `{name}` | ${Decimal(total):,} |"
-    assert row in (ROOT / "docs" / "examples.md").read_text()
+    assert row in (ROOT / "docs/reference/ready-books.md").read_text()
 
 
 @pytest.mark.parametrize("name", PUBLISHED)

@@ -6,7 +6,7 @@ import pytest
 
 from tests.paper.conftest import printed  # noqa: F401
 
-PAGE = (Path(__file__).parents[2] / "docs" / "rule-books.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/reference/rule-books.md").read_text()
 RECIPES = {
     heading: found[1]
     for heading, text in re.findall(r"(?ms)^###? ([^\n]+)\n(.*?)(?=^##|\Z)", PAGE)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tariffs import load_rules
 
-PAGE = (Path(__file__).parents[2] / "docs" / "services.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/reference/services.md").read_text()
 RATES, *_, LEAKS, TESTS = re.findall(r"```toml\n(.*?)```", PAGE, re.S)
 
 
