@@ -191,9 +191,19 @@ class Ledger:
             return self.apply_all(commands, progress=progress)
 
     @exact
-    def attempt(self, commands: Sequence[Command]) -> list[Outcome | Refusal]:
+    def attempt(self, commands: Sequence[AnyCommand]) -> list[Outcome | Refusal]:
         """Carry out each of up to 500 commands that can be, and give the refusal of each other."""
-        return self._work().commands(commands, stop=False)
+        from ledger.parsing import parse
+
+        parsed: list[Command | Refusal] = []
+        for each in commands:
+            try:
+                parsed.append(parse(each))
+            except Refusal as refusal:
+                parsed.append(refusal)
+        sound = [each for each in parsed if not isinstance(each, Refusal)]
+        results = iter(self._work().commands(sound, stop=False))
+        return [each if isinstance(each, Refusal) else next(results) for each in parsed]
 
     def _work(self, actor: str | None = None) -> Work:
         from ledger.work.work import Work

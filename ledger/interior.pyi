@@ -126,7 +126,6 @@ from ledger.deposits.refunds import InterestPaid as InterestPaid
 from ledger.deposits.unclaimed import unclaimed_from as unclaimed_from
 from ledger.funds.allocation import WRITTEN_OFF as WRITTEN_OFF
 from ledger.funds.allocation import Allocation as Allocation
-from ledger.funds.owners import check_fund as check_fund
 from ledger.funds.owners import fund_of as fund_of
 from ledger.funds.owners import in_use as in_use
 from ledger.funds.owners import owner as owner

@@ -10,7 +10,6 @@ from pydantic import Field
 from ledger.billing.demand_history import past_demands
 from ledger.billing.due_dates import due_date
 from ledger.deposits.interest import earned, on_terms, rate_on
-from ledger.funds.owners import check_fund
 from ledger.state.accounts import Account, PastMonth
 from ledger.state.deposits import Deposit
 from ledger.state.facts import Events, Facts
@@ -106,7 +105,7 @@ class PastUseRecorded(AccountEvent):
 def bring_forward(account: Account, given: BroughtForward, facts: Facts) -> Events:
     on = given.on
     for fund in given.balance_funds:
-        check_fund(fund, facts.books)
+        facts.books.check_fund(fund)
     if given.balance_funds and (
         not given.balance or total(given.balance_funds.values()) != given.balance
     ):

@@ -78,6 +78,7 @@ class BillRendered(Posted):
         )
         if due_on:
             account.receivables.terms.append((on, self.late_after or due_on))
+            account.receivables.ask_for_waiting(on, due_on)
         if self.budget_amount is not None:
             account.budget.deferred += self.charged - self.budget_amount
             month = reckoning.parts[0].served.month

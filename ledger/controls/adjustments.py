@@ -6,7 +6,6 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from ledger.billing.due_dates import due_date
-from ledger.funds.owners import check_fund
 from ledger.payments.write_offs import recover
 from ledger.state.accounts import Account
 from ledger.state.facts import Events, Facts, rule
@@ -80,7 +79,7 @@ def adjust(command: Adjust, facts: Facts) -> Events:
     if role not in roles:
         raise Refusal("unknown_role", f"an adjustment goes to one of: {', '.join(roles)}")
     if command.fund:
-        check_fund(command.fund, facts.books)
+        facts.books.check_fund(command.fund)
     if not command.amount:
         raise Refusal("invalid_amount", "an adjustment of nothing changes nothing")
     yield from facts.catch_up(account, on)

@@ -45,13 +45,6 @@ def services_named(account: Account, names: Sequence[str], on: date) -> list[Ser
     return [found[number] for number in sorted(found)]
 
 
-def check_fund(name: str, books: Books) -> None:
-    if name not in books.funds:
-        raise Refusal(
-            "unknown_fund", f"there is no fund {name!r}; there are: {', '.join(books.funds)}"
-        )
-
-
 def unassigned(books: Books, day: date) -> str:
     return terms_on(books, day).unassigned or next(iter(books.funds))
 

@@ -8,7 +8,6 @@ from pydantic import Field
 
 from ledger.accounts.conversion import BalanceBroughtForward
 from ledger.billing.due_dates import due_date
-from ledger.funds.owners import check_fund
 from ledger.state.accounts import Account
 from ledger.state.facts import Events, Facts, rule
 from ledger.state.messages import AccountCommand, AccountEvent, post
@@ -38,7 +37,7 @@ def owed(
     account: Account, amount: Decimal, on: date, due_on: date, fund: str | None, facts: Facts
 ) -> BalanceBroughtForward:
     if fund:
-        check_fund(fund, facts.books)
+        facts.books.check_fund(fund)
     return BalanceBroughtForward(
         on=on,
         account=account.id,

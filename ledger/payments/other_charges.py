@@ -57,7 +57,7 @@ class ChargeAdded(FeeCharged):
             on=self.on,
             amount=self.change,
             tax=self.change - self.amount,
-            due_on=self.on,
+            due_on=self.on if account.settled_on else date.max,
             late_after=date.max,
             arose_on=date.max,
         )
@@ -73,8 +73,8 @@ def add_charge(command: AddCharge, facts: Facts) -> Events:
             raise Refusal(
                 "ledger_account_in_use", f"{number} is {kept.name}; give the charge its own account"
             )
-    if command.fund and command.fund not in books.funds:
-        raise Refusal("unknown_fund", f"there is no fund {command.fund!r}")
+    if command.fund:
+        books.check_fund(command.fund)
     if account.settled_on:
         facts.warnings.append(f"account {account.id} has had its final bill, so no bill shows this")
     names, exemptions = account.taxed_on(on)

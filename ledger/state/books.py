@@ -19,7 +19,7 @@ from tariffs.dates import add_months, billing_month, days_served, time_zone
 from tariffs.money import ZERO
 from tariffs.pricing.taxes import Levy, Tax
 from tariffs.rates.services import ELECTRIC
-from tariffs.refusal import Held
+from tariffs.refusal import Held, Refusal
 
 if TYPE_CHECKING:
     from tariffs import RateBook, RuleBook
@@ -125,6 +125,12 @@ class Books:
             for fund, kinds in self.documents[version].funds.items():
                 found[fund] = found.get(fund, kinds) | kinds
         return found or {ELECTRIC: frozenset([ELECTRIC])}
+
+    def check_fund(self, name: str) -> None:
+        if name not in self.funds:
+            raise Refusal(
+                "unknown_fund", f"there is no fund {name!r}; there are: {', '.join(self.funds)}"
+            )
 
     def has_other_services(self) -> bool:
         """Whether any rate book has had one that is not electric."""

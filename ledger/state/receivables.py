@@ -127,6 +127,12 @@ class Receivables(State, kw_only=True):
         self.touch(credit.on)
         self.credits.append(credit)
 
+    def ask_for_waiting(self, on: date, due_on: date) -> None:
+        """Charges that ride on a bill are due with the first one that shows them."""
+        for index, debt in enumerate(self.debts):
+            if debt.kind == "fee" and debt.due_on == date.max and debt.on <= on:
+                self.debts[index] = replace(debt, due_on=due_on)
+
     def withdraw(self, item: str, since: date) -> None:
         """Take out an item's movements from a day on, as if they had never been."""
         self.touch(since)

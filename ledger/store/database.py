@@ -63,7 +63,7 @@ class Database:
     def __init__(self, target: Target, *, create: bool = False, lock: str = "meterbook") -> None:
         self._host: Host | None = None
         self.is_own = isinstance(target, str | PathLike)
-        """Whether the engine was made here. A host's is never disposed of or configured."""
+        """Whether the engine was made here. A host's is never disposed of."""
         if isinstance(target, str | PathLike):
             self.engine = targets.own_engine(targets.url_of(target), create)
         else:

@@ -100,7 +100,15 @@ def hosts_engine(given: Engine | Host) -> Engine:
         raise _unsupported(f"{driver} is not one of {', '.join(drivers.KNOWN)}")
     if (bind.get_execution_options().get("schema_translate_map") or {}).get(None):
         raise _unsupported("choose the ledger's schema by search_path, not schema_translate_map")
+    if bind.dialect.name == "sqlite" and not event.contains(bind.engine, "savepoint", _begin_first):
+        event.listen(bind.engine, "savepoint", _begin_first)
     return bind.engine
+
+
+def _begin_first(connection: Connection, name: str | None) -> None:
+    """sqlite3 sends no BEGIN before a SAVEPOINT, so releasing it would commit for good."""
+    if not (drivers.is_open(connection) or drivers.autocommits(connection)):
+        connection.exec_driver_sql("BEGIN")
 
 
 def check_callable_here(host: Connection | Session) -> None:

@@ -93,6 +93,7 @@ class DueDateSet(AccountEvent):
             for debt in receivables.debts
         ]
         receivables.terms.append((self.on, self.due_on))
+        receivables.ask_for_waiting(max(self.rendered.values()), self.due_on)
         account.recent = [
             bill._replace(due_on=self.due_on) if bill.item in self.rendered else bill
             for bill in account.recent

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from ledger.interior import Books, check_fund
+from ledger.interior import Books
 from projections.sheets import Cell, Sheet
 
 ALL = "all"
@@ -14,7 +14,7 @@ def chosen(fund: str, books: Books, then: Books) -> list[str]:
     """`then` are the books of the period, which may have had fewer funds."""
     if fund == ALL:
         return list(then.funds)
-    check_fund(fund, books)
+    books.check_fund(fund)
     return [fund]
 
 

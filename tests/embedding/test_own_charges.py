@@ -38,6 +38,8 @@ def test_next_bill_asks_for_it_and_the_journal_credits_its_own_account(story):
     text = PdfReader(BytesIO(bill_pdf(s.ledger, 1))).pages[0].extract_text()
     assert "Heat pump loan" in text
     assert "148.40" in text
+    assert "past due" not in text.lower()
+    assert {str(each.due_on) for each in s.show("2025-02-02").open_items} == {"2025-02-22"}
     assert _credited(s)["124"] == 40
     assert not Accounting(s.views).reconcile("2025-01").items
     item = next(each.item for each in s.show("2025-02-02").entries if each.kind == "fee")

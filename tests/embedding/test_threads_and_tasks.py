@@ -175,6 +175,23 @@ def test_hosts_autogenerate_leaves_the_ledgers_tables_alone(connect, ledger):
         assert "mb_events" in [each[1].name for each in compare_metadata(plain, metadata)]
         filtered = MigrationContext.configure(connection, opts={"include_name": include_name})
         assert compare_metadata(filtered, metadata) == []
+    schemas = [None, "sales", "mb_jobs_public"]
+    assert [include_name(name, "schema", {}) for name in schemas] == [True, True, False]
+
+
+def test_payment_in_a_savepoint_that_comes_first_is_rolled_back_with_the_host(engine, ledger):
+    with Session(engine) as session:
+        with session.begin_nested():
+            ledger.joining(session).apply(payment(5))
+        note(session, "paid")
+        session.rollback()
+    assert (_paid(ledger), notes(engine)) == (0, [])
+
+
+def test_attempt_takes_dictionaries_and_refuses_each_bad_one_in_its_place(ledger):
+    results = ledger.attempt([payment(1), {"type": "record_payment"}, payment(2)])
+    assert [isinstance(each, Refusal) for each in results] == [False, True, False]
+    assert _paid(ledger) == 3
 
 
 def test_keyless_command_that_is_dropped_as_a_repeat_is_warned_of(ledger):
