@@ -8,7 +8,6 @@ from pydantic import Field
 
 from ledger.accounts.conversion import BalanceBroughtForward
 from ledger.billing.due_dates import due_date
-from ledger.funds.owners import check_fund
 from ledger.state.accounts import Account
 from ledger.state.facts import Events, Facts, rule
 from ledger.state.messages import AccountCommand, AccountEvent, post
@@ -31,14 +30,17 @@ class BringBalance(AccountCommand):
     type: Literal["bring_balance"] = "bring_balance"
     amount: SignedMoney = Field(description="Negative is a credit")
     due_on: Day | None = Field(default=None, description="By default, that of a bill rendered now")
+    """When it is due; by default, as a bill rendered now would be."""
+
     fund: Name | None = Field(default=None, description="By default, its services' funds share it")
+    """The fund that it is owed to; by default, its services' funds share it."""
 
 
 def owed(
     account: Account, amount: Decimal, on: date, due_on: date, fund: str | None, facts: Facts
 ) -> BalanceBroughtForward:
     if fund:
-        check_fund(fund, facts.books)
+        facts.books.check_fund(fund)
     return BalanceBroughtForward(
         on=on,
         account=account.id,
