@@ -17,6 +17,7 @@ from benchmarks.running import expect, judge
 from benchmarks.town import day
 from ledger import Ledger
 from projections import Accounting, AccountView, Views
+from projections.closing import month_end
 from tariffs.dates import DAY
 from tests import postgres
 
@@ -61,11 +62,25 @@ def _reconcile(asked: Asked) -> None:
     expect("the receivables", result.closing, asked.shown["balance"])
 
 
+def _trial_balance(asked: Asked) -> None:
+    rows = Accounting(asked.views).report("trial-balance", as_of=asked.last).rows
+    receivable = next(row["debit"] for row in rows if row["ledger"] == "142")
+    expect("the control account", receivable, asked.shown["balance"])
+
+
+def _closing(asked: Asked) -> None:
+    """All that closing the month before does after its daily run: reconciling, and the report."""
+    report = month_end(asked.views, f"{asked.first - DAY:%Y-%m}")
+    expect("the verdict", "The books agree with each other." in report.text, True)
+
+
 WORK: list[tuple[str, Callable[[Asked], object]]] = [
     ("aging", _report("aging", "balance", "balance")),
     ("deposits", _report("deposits", "interest_earned", "deposit_interest")),
     ("deferrals", _report("deferrals", "deferred", "budget_deferred")),
+    ("trial balance", _trial_balance),
     ("reconcile", _reconcile),
+    ("closing", _closing),
 ]
 """Each checks its own answer. It is called once before it is measured."""
 

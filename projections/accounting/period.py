@@ -147,8 +147,8 @@ class Period:
 
     def pages(self, but: Sequence[str] = ()) -> Iterator[list[Recorded]]:
         """What was booked in it, in order, leaving out reads and any other topics."""
-        own = events.c.booked_on.between(self.first.isoformat(), self.last.isoformat())
-        own &= events.c.topic.not_in([*_READS, *but])
+        dated = events.c.booked_on.between(self.first.isoformat(), self.last.isoformat())
+        own = dated & events.c.topic.not_in([*_READS, *but])
         for low, high in self.spans:
             for start in range(low, high + 1, _PAGE):
                 within = events.c.position.between(start, min(high, start + _PAGE - 1))

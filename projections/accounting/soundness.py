@@ -39,6 +39,8 @@ def _faults(period: Period) -> Iterator[str]:
             yield from _compared(table, stored, set(wanted))
     if posted != totals.stored(log, month):
         yield f"mb_totals is wrong for {month}"
+    if sum(totals.before(log, period.first).values()):
+        yield f"mb_totals does not balance before {month}"
     for some in batches(sorted(numbers), 200):
         unit = Unit(log, "")
         unit.load(map(Account.named, some))

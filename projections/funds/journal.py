@@ -90,7 +90,7 @@ class FundJournal:
             yield AccountEntries(records, self)
 
     def _streams(self, names: Iterable[str], last: date) -> Iterator[list[Recorded]]:
-        """What was recorded after a day's month was closed has no bearing on it, and is not read."""
+        """What was recorded after a day's month was closed has no bearing on it."""
         known = events.c.position + 0 <= (self.known_at(last.isoformat()) or self.log.position)
         order = events.c.stream, events.c.version
         for some in batches(names, 50):

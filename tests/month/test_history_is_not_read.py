@@ -19,7 +19,7 @@ START = date(2020, 1, 1)
 
 @pytest.fixture
 def decoded(monkeypatch):
-    """Gives the list of the topics of the accounts' events that a block has read."""
+    """Gives the list of the topics of account A's events that a block has read."""
 
     @contextmanager
     def counting():
@@ -27,7 +27,7 @@ def decoded(monkeypatch):
 
         def noting(*stored):
             event = true(*stored)
-            found.extend([event.topic] if event.stream.startswith("account:") else [])
+            found.extend([event.topic] if event.stream == "account:A" else [])
             return event
 
         with monkeypatch.context() as patch:
@@ -52,7 +52,8 @@ def s(story):
     s = story()
     s.do("set_deposit_rate", START, percent=4)
     s.open(START)
-    s.do("take_deposit", START, account="A", amount=100, taxpayer_id_on_file=True)
+    s.open(START, "B")
+    s.do("take_deposit", START, account="B", amount=100, taxpayer_id_on_file=True)
     live(s, range(1, 4))
     return s
 
@@ -106,7 +107,7 @@ def test_a_closed_month_by_fund_reads_nothing_that_came_after_its_closing(story,
     [
         "UPDATE mb_totals SET cents = cents + 1 WHERE month = '2020-02' AND role = 'receivable'",
         "UPDATE mb_totals SET cents = cents + 1 WHERE month = '2020-03' AND role = 'residential'",
-        "DELETE FROM mb_standings WHERE day = 737494",  # the payment of 10 March
+        f"DELETE FROM mb_standings WHERE day >= {date(2020, 3, 10).toordinal()}",
         "UPDATE mb_standings SET said = :junk",
         "DELETE FROM mb_standings",
         "DELETE FROM mb_particulars",

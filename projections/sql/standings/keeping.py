@@ -51,15 +51,16 @@ def follow(log: Log, records: Sequence[Recorded], accounts: Sequence[Account]) -
     latest = reading.cards(log, [account.id for account, _ in changed], FOR_EVER)
     changes, rest = _Changes(log), []
     for account, own in changed:
-        card, day = latest.get(account.id), _only_day(account, own, latest.get(account.id))
-        if day and card and all(record.event.topic in _ROUTINE for record in own):
-            entries = Entries(card.entry)
-            changes.add(account.id, [_now(account, own, day, entries)], again=day == card.day)
+        card = latest.get(account.id)
+        day = _only_day(account, own, card)
+        if day and card and _ROUTINE.issuperset([record.event.topic for record in own]):
+            now = _now(account, own, day, Entries(card.entry))
+            changes.add(account.id, [now], day if day == card.day else None)
         else:
             rest.append((account, own, card, day))
     told = _particulars(log, [account.id for account, *_ in rest])
-    for account, own, card, day in rest:
-        changes.work_out(account, own, card, day, told[account.id])
+    left = [each[0].id for each in rest if not changes.work_out(*each, told[each[0].id])]
+    changes.make_again({number: told[number] for number in left})
     changes.store()
 
 
@@ -97,34 +98,41 @@ def _is_everyday(event: Event) -> bool:
 
 class _Changes:
     def __init__(self, log: Log) -> None:
-        self._log, self._closings = log, Closings(log)
+        self._log = log
         self._stale: dict[int, list[str]] = defaultdict(list)
         """The accounts whose cards are replaced, by the first day."""
         self._cards: list[tuple[Any, ...]] = []
         self._particulars: dict[str, list[tuple[Any, ...]]] = {}
 
-    def add(
-        self, number: str, cards: Sequence[Card], again: bool, since: int | None = None
-    ) -> None:
-        if again:
-            self._stale[cards[0].day if since is None else since].append(number)
+    def add(self, number: str, cards: Sequence[Card], replacing_from: int | None) -> None:
+        if replacing_from is not None:
+            self._stale[replacing_from].append(number)
         self._cards += [(number, card.day, packed(card)) for card in cards]
 
     def work_out(
         self, account: Account, own: list[Recorded], card: Card | None, day: int | None, told: _Told
-    ) -> None:
+    ) -> bool:
+        """False if it takes the whole stream."""
         days = self._of_one_day(account, own, card, day, told) if day else None
         if not days and card and account.restated_at < own[0].originator_version:
             days = self._from_a_card(account, own, card, told)
-        since = days[0][0].day if days else 0
-        if not days:
-            records = self._log.stream(own[0].originator_id)
-            days = list(deriving.from_the_start(records, self._closings))
-        again = not since or bool(card and card.day >= since)
-        self.add(account.id, [each for each, _ in days], again, since)
+        if days:
+            since = days[0][0].day
+            self._replace(account.id, days, since, told, again=bool(card and card.day >= since))
+        return bool(days)
+
+    def make_again(self, told: dict[str, _Told]) -> None:
+        closings = Closings(self._log)
+        for streams in self._log.streams(map(Account.named, told)):
+            for name, records in streams.items():
+                number, days = name.partition(":")[2], [*deriving.from_the_start(records, closings)]
+                self._replace(number, days, 0, told[number], again=True)
+
+    def _replace(self, number: str, days: list[Day], since: int, told: _Told, again: bool) -> None:
+        self.add(number, [card for card, _ in days], since if again else None)
         now = [*(each for each in told if each[0] < since), *((c.day, rest) for c, rest in days)]
-        if (rows := deriving.spans(account.id, now)) != deriving.spans(account.id, told):
-            self._particulars[account.id] = rows
+        if (rows := deriving.spans(number, now)) != deriving.spans(number, told):
+            self._particulars[number] = rows
 
     def _of_one_day(
         self, account: Account, own: list[Recorded], card: Card | None, day: int, told: _Told

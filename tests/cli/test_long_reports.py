@@ -6,35 +6,23 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from typer.testing import CliRunner
 
 from backoffice.cli import output
 from backoffice.cli.long_tables import write_table
-from backoffice.cli.main import app
 from projections import Accounting
 from projections.sql.standings import reading
 
 
-def aging(s, *more):
-    words = ["report", "aging", "--as-of", "2025-02-28", "--db", s.db, *more]
-    return CliRunner().invoke(app, words, catch_exceptions=False).stdout
-
-
 @pytest.mark.parametrize("long", [1, 200])
-def test_aging_is_the_same_as_a_table_and_as_csv(s, monkeypatch, long):
+def test_aging_is_the_same_as_a_table_and_as_csv(town, monkeypatch, long):
     monkeypatch.setattr(output, "_LONG", long)
-    s.pay("2025-02-10", "10", "00123")
-    rows = [line.split() for line in aging(s).splitlines()]
-    assert ["00123", "Customer", "00123", "0.00", "100.00", *["0.00"] * 5, "100.00"] in [
-        row[:11] for row in rows
-    ]
-    assert ["Total", "0.00", "210.00", *["0.00"] * 5, "210.00"] in rows
-    written = csv.DictReader(io.StringIO(aging(s, "--format", "csv")))
-    assert [(row["account"], row["1-30"]) for row in written] == [
-        ("00123", "100.00"),
-        ("00124", "110.00"),
-        ("Total", "210.00"),
-    ]
+    rows = [line.split() for line in town("report aging --as-of 2025-07-31").out.splitlines()]
+    figures = ["0.00", "72.00", *["0.00"] * 5, "72.00"]
+    assert ["1001", "Ada", "[bold]Olson", *figures] in [row[:11] for row in rows]
+    assert ["Total", *figures] in rows
+    written = town("report aging --as-of 2025-07-31 --format csv").out
+    aged = [(row["account"], row["1-30"]) for row in csv.DictReader(io.StringIO(written))]
+    assert aged == [("1001", "72.00"), ("Total", "72.00")]
 
 
 def test_accounts_beyond_the_first_page_are_aged_and_reconciled(story):
