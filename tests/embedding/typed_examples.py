@@ -8,7 +8,7 @@ from pathlib import Path
 from mypy import api
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("README.md", "docs/embedding.md", "docs/recheck.md")
+PAGES = ("README.md", "docs/engineer.md", "docs/embedding.md", "docs/recheck.md")
 
 
 def main():
