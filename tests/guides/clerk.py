@@ -73,7 +73,7 @@ def read(pat, picture):
 
 
 def bill(pat, picture):
-    july(pat).press("Find exceptions").press("Go on to the trial run")
+    july(pat).press("Find exceptions").sees("no exceptions").press("Go on to the trial run")
     # $12.00 each, and 500, 800 and 600 kWh at the summer's 12 cents.
     totals = "$72.00", "$108.00", "$84.00"
     assert pat.figure("Total") == "$264.00"
