@@ -33,10 +33,13 @@ class AddCharge(AccountCommand):
 
     type: Literal["add_charge"] = "add_charge"
     amount: Money
+    """What is charged, before any tax."""
+
     label: Text = Field(description="As the bill shows it, such as Heat pump loan, 3 of 24")
     ledger_account: Name = Field(description="The general ledger's number that it is credited to")
     taxed: bool = Field(default=False, description="It bears the taxes that a taxed fee does")
     fund: Name | None = Field(default=None, description="By default, that of fees")
+    """The fund that it belongs to; by default, that of fees."""
 
 
 class ChargeAdded(FeeCharged):
@@ -57,7 +60,7 @@ class ChargeAdded(FeeCharged):
             on=self.on,
             amount=self.change,
             tax=self.change - self.amount,
-            due_on=self.on,
+            due_on=self.on if account.settled_on else date.max,
             late_after=date.max,
             arose_on=date.max,
         )
@@ -73,8 +76,8 @@ def add_charge(command: AddCharge, facts: Facts) -> Events:
             raise Refusal(
                 "ledger_account_in_use", f"{number} is {kept.name}; give the charge its own account"
             )
-    if command.fund and command.fund not in books.funds:
-        raise Refusal("unknown_fund", f"there is no fund {command.fund!r}")
+    if command.fund:
+        books.check_fund(command.fund)
     if account.settled_on:
         facts.warnings.append(f"account {account.id} has had its final bill, so no bill shows this")
     names, exemptions = account.taxed_on(on)
