@@ -28,6 +28,7 @@ class AccountSettled(AccountEvent):
 
     def apply(self, account: Account) -> None:
         account.settled_on = self.on
+        account.receivables.ask_for_waiting(self.on, self.on)
         account.done_through(self.on)
 
     def describe(self) -> str:
