@@ -238,12 +238,11 @@ def _option(command: Any, option: Any, model: Model | None = None) -> list[str]:
     flags = ", ".join([*option.opts, *option.secondary_opts])
     value = "" if is_argument or option.is_flag else f" {option.metavar or choices or 'VALUE'}"
     written = (option.metavar or option.name).upper() if is_argument else flags + value
-    # A flag that says what it is may have no help. A ledger command's field always has a meaning.
     text = option.help or (meaning(model, option.name) if model else None)
     return [
         f"`{written}`" + ", repeated" * bool(option.multiple or option.nargs < 0),
         "required" if option.required else shown(option.default or None),
-        sentences(written, text) if text else "",
+        sentences(written, text),
     ]
 
 

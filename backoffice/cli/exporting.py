@@ -167,7 +167,7 @@ def report(
 
 
 def export_journal(
-    form: Annotated[JournalFormat, typer.Option("--format")],
+    form: Annotated[JournalFormat, typer.Option("--format", help="The kind of file")],
     out: Out = None,
     since: Since = None,
     as_of: AsOf = None,
@@ -216,7 +216,7 @@ def start_autopay(
     account: Account,
     routing: Annotated[str, typer.Option(prompt="Routing number", help="Asked for, if left out")],
     number: Annotated[str, typer.Option(prompt="Account number", help="Asked for, if left out")],
-    kind: AccountKind = AccountKind.checking,
+    kind: Annotated[AccountKind, typer.Option(help="Of the bank account")] = AccountKind.checking,
     on: On = None,
     db: Db = None,
     by: Actor = None,

@@ -45,7 +45,7 @@ def importer(kind: str) -> Callable[..., None]:
     moving = kind in MOVING
 
     def run(
-        file: Path,
+        file: Annotated[Path, typer.Argument(help="CSV, Excel or fixed-width")],
         good_rows: GoodRows = False,
         anew: Anew = False,
         dry_run: DryRun = False,

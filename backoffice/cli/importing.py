@@ -38,7 +38,7 @@ class Kind(StrEnum):
 
 
 def inspect(
-    file: Path,
+    file: Annotated[Path, typer.Argument(help="A table, a meter file or a bank file")],
     kind: Annotated[Kind | None, typer.Option(help="By default, what it looks like")] = None,
     column: Columns = None,
     date_order: Order = None,

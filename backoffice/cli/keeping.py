@@ -202,7 +202,7 @@ def demo(
     months: Annotated[
         int | None, typer.Option(min=1, max=240, help="From January 2025; by default, up to today")
     ] = None,
-    seed: int = 1,
+    seed: Annotated[int, typer.Option(help="The same seed makes the same town")] = 1,
     town: Annotated[
         Literal["electric", "full"], typer.Option(help="The full town has five services")
     ] = "electric",

@@ -24,7 +24,12 @@ Columns = Annotated[
 ]
 Order = Annotated[DateOrder | None, typer.Option(help="By default, month first")]
 DecimalComma = Annotated[
-    bool | None, typer.Option("--decimal-comma/--decimal-point", show_default=False)
+    bool | None,
+    typer.Option(
+        "--decimal-comma/--decimal-point",
+        help="Where the file leaves it in doubt",
+        show_default=False,
+    ),
 ]
 SheetName = Annotated[str | None, typer.Option(help="Of a workbook")]
 Ignore = Annotated[

@@ -23,7 +23,7 @@ Cycle = Annotated[str | None, typer.Option(help="Only this cycle's accounts")]
 Route = Annotated[str | None, typer.Option(help="Only this route's")]
 Detail = Annotated[bool, typer.Option("--detail", help="List every bill too")]
 Estimate = Annotated[bool, typer.Option("--estimate", help="With missing reads estimated")]
-Month = Annotated[str, typer.Argument(metavar="YYYY-MM")]
+Month = Annotated[str, typer.Argument(metavar="YYYY-MM", help="The month")]
 Out = Annotated[
     Path | None, typer.Option(help="A new file for the month-end report: NAME.pdf, or else text")
 ]
@@ -95,7 +95,7 @@ def register(
 
 
 def reconcile(
-    month: Annotated[str, typer.Option(metavar="YYYY-MM")],
+    month: Annotated[str, typer.Option(metavar="YYYY-MM", help="The month")],
     fund: Fund = None,
     db: Db = None,
     as_json: Json = False,

@@ -32,8 +32,13 @@ def quote(
     ] = None,
     schedule: Annotated[str | None, typer.Option(help="Needed if the book has several")] = None,
     meter: Annotated[str | None, typer.Option(help="Needed if the file has several")] = None,
-    option: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE")] = None,
-    attribute: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE")] = None,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="One of the service's options")
+    ] = None,
+    attribute: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="One that the schedule is priced by"),
+    ] = None,
     factor: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="For every month")
     ] = None,

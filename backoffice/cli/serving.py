@@ -32,6 +32,7 @@ class RoleName(StrEnum):
 UserName = Annotated[str, typer.Argument(help="The name that is signed in with, and recorded")]
 TokenName = Annotated[str, typer.Argument(help="Its events are recorded as by token:NAME")]
 RoleOption = Annotated[RoleName, typer.Option(help="Each may do all that those before it may")]
+TiedAccount = Annotated[str, typer.Argument(help="The account's number")]
 
 
 def serve(
@@ -152,7 +153,12 @@ def set_password(name: UserName, db: Db = None, by: Actor = None) -> None:
     print(f"{user.name} has a new password{', but is disabled' * user.disabled}.")
 
 
-def set_role(name: UserName, role: RoleName, db: Db = None, by: Actor = None) -> None:
+def set_role(
+    name: UserName,
+    role: Annotated[RoleName, typer.Argument(help="The new one")],
+    db: Db = None,
+    by: Actor = None,
+) -> None:
     """Change a role, at once."""
     from backoffice.access.roles import Role
 
@@ -201,14 +207,14 @@ def list_users(db: Db = None, as_json: Json = False) -> None:
     _list("Users", users, names, as_json)
 
 
-def tie(name: UserName, account: str, db: Db = None, by: Actor = None) -> None:
+def tie(name: UserName, account: TiedAccount, db: Db = None, by: Actor = None) -> None:
     """Tie a user to their own or their family's account, which they may then not post to."""
     with _access(db, by) as access:
         access.ties.add(name, account)
     print(f"{name} may not post to account {account}.")
 
 
-def untie(name: UserName, account: str, db: Db = None, by: Actor = None) -> None:
+def untie(name: UserName, account: TiedAccount, db: Db = None, by: Actor = None) -> None:
     """Undo a tie."""
     with _access(db, by) as access:
         access.ties.remove(name, account)

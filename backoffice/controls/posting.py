@@ -32,6 +32,7 @@ from ledger.interior import (
 from tariffs.money import exact, total
 
 T = TypeVar("T")
+AnyCommand = Command | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class _Noting(Ledger):
 
     def apply_all(
         self,
-        commands: Iterable[Command | Mapping[str, Any]],
+        commands: Iterable[AnyCommand],
         *,
         actor: str | None = None,
         progress: Progress | None = None,
@@ -67,14 +68,14 @@ class _Noting(Ledger):
         self._note(parsed, outcomes)
         return outcomes
 
-    def attempt(self, commands: Sequence[Command]) -> list[Outcome | Refusal]:
+    def attempt(self, commands: Sequence[AnyCommand]) -> list[Outcome | Refusal]:
         self._note(commands, results := super().attempt(commands))
         return results
 
-    def _note(self, commands: Sequence[Command], results: Sequence[Outcome | Refusal]) -> None:
+    def _note(self, commands: Sequence[AnyCommand], results: Sequence[Outcome | Refusal]) -> None:
         for command, result in zip(commands, results, strict=True):
             if isinstance(result, Outcome) and result.count:
-                self.done.append((command, without_warning(result), self._lot is not None))
+                self.done.append((parse(command), without_warning(result), self._lot is not None))
 
 
 def without_warning(outcome: Outcome) -> Outcome:
