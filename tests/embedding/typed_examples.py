@@ -8,7 +8,12 @@ from pathlib import Path
 from mypy import api
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("README.md", "docs/reference/embedding.md", "docs/reference/moving-in.md")
+PAGES = (
+    "README.md",
+    "docs/engineer.md",
+    "docs/reference/embedding.md",
+    "docs/reference/moving-in.md",
+)
 
 
 def main():
