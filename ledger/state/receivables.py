@@ -96,20 +96,6 @@ class Standing(Struct, gc=False):
         self.items = [item for item in self.items if item.amount]
         self.unapplied += amount
 
-    def after(self, movements: list[Debt | Credit], through: date = date.max) -> "Standing":
-        """Take more movements, in order. Changes itself."""
-        for movement in movements:
-            if movement.on > through:
-                break
-            if isinstance(movement, Credit):
-                self.pay(movement.amount, movement.pays)
-                continue
-            insort(self.items, OpenItem(movement, movement.amount, movement.tax), key=age)
-            if unapplied := self.unapplied:
-                self.unapplied = NO_CENTS
-                self.pay(unapplied)
-        return self
-
 
 class Receivables(State, kw_only=True):
     debts: list[Debt] = []
@@ -174,7 +160,22 @@ class Receivables(State, kw_only=True):
         """What is open when the day ends."""
         if day < self.folded_through:
             raise Folded
-        return Standing([], NO_CENTS).after(self.movements(), day)
+        return self.go_on(Standing([], NO_CENTS), self.movements(), day)
+
+    @staticmethod
+    def go_on(standing: Standing, movements: list[Debt | Credit], day: date = date.max) -> Standing:
+        """Take more movements into a standing, up to a day."""
+        for movement in movements:
+            if movement.on > day:
+                break
+            if isinstance(movement, Credit):
+                standing.pay(movement.amount, movement.pays)
+                continue
+            insort(standing.items, OpenItem(movement, movement.amount, movement.tax), key=age)
+            if unapplied := standing.unapplied:
+                standing.unapplied = NO_CENTS
+                standing.pay(unapplied)
+        return standing
 
     def fold(self, through: date, assessments_since: date) -> None:
         """Replace the movements up to a day by what they left open."""

@@ -117,3 +117,13 @@ def test_a_closed_month_keeps_an_account_whose_opening_is_voided_later(story):
     assert books.report("aging", as_of=date(2023, 1, 31)).rows[0]["balance"] == 30
     assert books.report("aging", as_of=date(2023, 2, 1)).rows == []
     check(s.views, [date(2023, 1, 31), date(2023, 2, 1)])
+
+
+def test_a_charge_that_rides_on_a_bill_ages_with_it_though_a_payment_is_dated_back(story):
+    s = story()
+    s.open("2023-01-01")
+    s.do("add_charge", "2023-01-10", account="A", amount=40, label="Loan", ledger_account="124")
+    s.read("2023-02-01", 1000)
+    s.bill("2023-02-05")
+    s.pay("2023-02-03", "10")
+    assert Accounting(s.views).report("aging", as_of=date(2023, 2, 28)).rows[0]["1-30"] == 140

@@ -32,6 +32,8 @@ class Owed(_Packed):
     """Above zero if it is still to be asked for, as an instalment is."""
     item: str = ""
     """Only if a credit that is still to come names it."""
+    kind: str = ""
+    """Only if it has no due date yet, which a bill may then give it."""
 
 
 class Card(_Packed):
@@ -114,7 +116,7 @@ class Carder:
         count = bisect_right(movements, date.fromordinal(day), key=_DAY)
         if done and movements[: len(done)] != done:
             self._standing, done = Standing([], NO_CENTS), []
-        standing = self._standing.after(movements[len(done) : count])
+        standing = account.receivables.go_on(self._standing, movements[len(done) : count])
         self._done, later = movements[:count], movements[count:]
         debts = [(each.debt, each.amount) for each in standing.items]
         credits: tuple[tuple[int, int, str | None], ...] = ()
@@ -130,6 +132,7 @@ class Carder:
                 in_cents(debt.gift) if debt.gift else 0,
                 max(0, debt.on.toordinal() - day),
                 debt.item if credits and any(c[2] == debt.item for c in credits) else "",
+                debt.kind if debt.due_on == date.max else "",
             )
             for debt, amount in debts
         ]
@@ -175,7 +178,7 @@ def restored(number: str, card: Card, rest: Particulars) -> Account:
     receivables.debts = [
         Debt(
             item=each.item,
-            kind="",
+            kind=each.kind,
             on=day(each.asked),
             amount=from_cents(each.cents),
             gift=from_cents(each.gift),
