@@ -79,7 +79,7 @@ def read_statements(period: Period) -> Statements:
 def _names(period: Period, earliest: str, month: str) -> list[str]:
     """A later statement matters only if a match by hand may join its lines to earlier ones."""
     stream = events.c.stream
-    near = select(stream).where(stream.between(earliest, month), events.c.version == 1)
+    near = select(stream).where(stream >= earliest, stream <= month, events.c.version == 1)
     matched = select(stream).where(events.c.topic == BankLineMatched.topic)
     later = (name for (name,) in period.rows(matched) if name > month)
     return sorted({*(name for (name,) in period.rows(near)), *later})
