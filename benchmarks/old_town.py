@@ -13,7 +13,7 @@ from ledger.interior import BillRendered
 from projections import Views
 from tests import postgres
 
-TOWN, YEAR, DECADE = Town(300), 12, 120
+TOWN, YEAR, DECADE = Town(200), 12, 120
 DEPOSIT = 150
 _LATE = range(0, TOWN.size, 10)
 """These homes pay a month late and never pay a late charge, so their deposits are kept."""
