@@ -48,7 +48,8 @@ def follow(log: Log, records: Sequence[Recorded], accounts: Sequence[Account]) -
     changed = [(each, own) for each in accounts if (own := new.get(Account.named(each.id)))]
     if not changed:
         return
-    latest = reading.cards(log, [account.id for account, _ in changed], FOR_EVER)
+    near = ordinal(records[0].stamp.booked_on)
+    latest = reading.cards(log, [account.id for account, _ in changed], FOR_EVER, near)
     changes, rest = _Changes(log), []
     for account, own in changed:
         card = latest.get(account.id)

@@ -23,12 +23,15 @@ SELECT account FROM mb_particulars WHERE account > ? AND until = ? ORDER BY acco
 """
 _AMONG = "SELECT account, said FROM mb_particulars WHERE day <= ? AND until > ? AND account {among}"
 # As a subquery it is one look into the index for each account, whatever the planner believes.
-_CARDS = """
-SELECT p.account, (
-    SELECT said FROM mb_standings s WHERE s.account = p.account AND s.day <= ?
-    ORDER BY s.day DESC LIMIT 1
-) FROM mb_particulars p WHERE p.until = ? AND p.account {among}
+# PostgreSQL reads all of an index page that is within the bounds, so it is given near ones first.
+_LAST = """
+SELECT said FROM mb_standings s WHERE s.account = p.account AND %s ORDER BY s.day DESC LIMIT 1
 """
+_CARDS = f"""
+SELECT p.account, coalesce(({_LAST % "s.day BETWEEN ? AND ?"}), ({_LAST % "s.day < ?"}))
+FROM mb_particulars p WHERE p.until = ? AND p.account {{among}}
+"""
+_NEAR = 45
 
 
 def pages(log: Log, on: date) -> Iterator[dict[str, Particulars]]:
@@ -74,12 +77,15 @@ def of_page(log: Log, numbers: Collection[str], day: date) -> dict[str, Card]:
     return found
 
 
-def cards(log: Log, numbers: Sequence[str], day: int) -> dict[str, Card]:
-    """Each account's last card up to a day, if it has one."""
+def cards(log: Log, numbers: Sequence[str], day: int, near: int = 0) -> dict[str, Card]:
+    """Each account's last card up to a day, if it has one. Most are `near` that, or another."""
+    since = min(day, near or day) - _NEAR
     with log.database.reading() as connection:
         return {
             number: card_from(number, said)
             for some in batches(numbers, 1000)
-            for number, said in bulk.fetch(connection, _CARDS, day, FOR_EVER, among=some)
+            for number, said in bulk.fetch(
+                connection, _CARDS, since, day, since, FOR_EVER, among=some
+            )
             if said is not None
         }
