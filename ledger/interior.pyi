@@ -186,6 +186,7 @@ from ledger.payments.returns import PaymentReturned as PaymentReturned
 from ledger.payments.returns import PaymentWithdrawn as PaymentWithdrawn
 from ledger.payments.write_offs import WrittenOff as WrittenOff
 from ledger.proof.findings import Discrepancy as Discrepancy
+from ledger.proof.onward import gone_on as gone_on
 from ledger.repairs import Amended as Amended
 from ledger.repairs import EnteredLate as EnteredLate
 from ledger.repairs import FactsRepaired as FactsRepaired
@@ -284,6 +285,10 @@ from ledger.store.chain import GENESIS as GENESIS
 from ledger.store.chain import METADATA as METADATA
 from ledger.store.chain import Row as Row
 from ledger.store.chain import link as link
+from ledger.store.checkpoints import Checkpoint as Checkpoint
+from ledger.store.checkpoints import Checkpoints as Checkpoints
+from ledger.store.checkpoints import Draft as Draft
+from ledger.store.checkpoints import UnsoundError as UnsoundError
 from ledger.store.database import Database as Database
 from ledger.store.database import batches as batches
 from ledger.store.encryption import decrypt as decrypt
@@ -332,6 +337,7 @@ from ledger.work.privacy import Privacy as Privacy
 from ledger.work.proving import Prover as Prover
 from ledger.work.proving import wakes_in_time as wakes_in_time
 from ledger.work.proving_apart import discrepancies_apart as discrepancies_apart
+from ledger.work.proving_since import Sifter as Sifter
 from ledger.work.reach import unreached as unreached
 from ledger.work.registers import register_of as register_of
 from ledger.work.requests import Asked as Asked
@@ -341,6 +347,8 @@ from ledger.work.requests import request_numbered as request_numbered
 from ledger.work.requests import requests_waiting as requests_waiting
 from ledger.work.rounds import CORRECTING as CORRECTING
 from ledger.work.rounds import Round as Round
+from ledger.work.since import Since as Since
+from ledger.work.since import keep_all as keep_all
 from ledger.work.targets import Entered as Entered
 from ledger.work.targets import entered as entered
 from ledger.work.unit import Unit as Unit

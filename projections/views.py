@@ -6,7 +6,6 @@ Each view loads what it needs when it is first asked for, so that showing an acc
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -347,20 +346,23 @@ class Views:
 
     @exact
     def verify(
-        self, anchors: Iterable[str] = (), *, progress: Progress | None = None, keys: KeyFiles = ()
+        self,
+        anchors: Iterable[str] = (),
+        *,
+        progress: Progress | None = None,
+        keys: KeyFiles = (),
+        since: str | None = None,
+        full_every: int | None = None,
     ) -> Verification:
         """Check everything, and that the log still holds some earlier heads and each signed one.
 
         With keys, one of those must have signed each signed month, and the latest closing.
+        With `since`, check only what came after a head: one that is given, the "last" that was
+        verified, or the latest "signed". With "last", `full_every` is the days between full ones.
         """
-        from projections.audit import last, month_ends, verifying
+        from projections.audit.extent import verify
 
-        signed, forged = month_ends.signed_heads(self.log, keys)
-        result = verifying.verify(self.log, self._projector, [*anchors, *signed], progress)
-        result = replace(result, fault=result.fault or forged)
-        if self.log.database.commits_at_once:  # a host's transaction must not gain the write lock
-            last.remember(self.log.database, result)
-        return result
+        return verify(self.log, self._projector, anchors, keys, since, full_every, progress)
 
     @exact
     def examine(

@@ -30,6 +30,7 @@ table = Table(
     Column("folder", Text),
     Column("keep", Integer),
     Column("paused", Boolean, nullable=False),
+    Column("full_every", Integer),
 )
 
 
@@ -42,6 +43,8 @@ class Entry:
     keep: int | None = None
     """How many of the folder's backups. None is all."""
     paused: bool = False
+    full_every: int | None = None
+    """The days between full verifications. The others check what is new. None makes all full."""
 
     @property
     def cron(self) -> str:
@@ -63,6 +66,8 @@ def put(database: Database, entry: Entry) -> None:
         raise Refusal("invalid_schedule", f"{entry.at[:40]!r} is not a time of day, such as 01:30")
     if entry.kind != "backup" and (entry.folder or entry.keep):
         raise Refusal("invalid_schedule", "only a backup has a folder, and a number to keep")
+    if entry.full_every is not None and not (entry.kind == "verify" and 0 < entry.full_every < 367):
+        raise Refusal("invalid_schedule", "only a verification is done in full every 1 to 366 days")
     if entry.kind == "backup" and not entry.folder:
         raise Refusal("invalid_schedule", "name the folder for the backups, with --to")
     if entry.folder and not Path(entry.folder).is_dir():

@@ -23,6 +23,12 @@ class Scheduled(StrEnum):
 
 
 Kind = Annotated[Scheduled, typer.Argument(help="The daily run, a backup or a verification")]
+FullEvery = Annotated[
+    int | None,
+    typer.Option(
+        metavar="DAYS", min=1, max=366, help="Verify all so often, and otherwise only what is new"
+    ),
+]
 
 
 @contextmanager
@@ -94,15 +100,19 @@ def schedule(
         int | None,
         typer.Option(min=1, max=100_000, help="Delete all but so many backups. By default, none"),
     ] = None,
+    full_every: FullEvery = None,
     db: Db = None,
 ) -> None:
     """Have it done every day, by one of the servers that are running."""
     from backoffice.background.schedule import Entry, put
 
     with opened(db) as (ledger, _):
-        put(ledger.log.database, Entry(kind.value, at, str(to.resolve()) if to else None, keep))
+        folder = str(to.resolve()) if to else None
+        put(ledger.log.database, Entry(kind.value, at, folder, keep, full_every=full_every))
         zone = ledger.log.books().zone()
     print(f"Scheduled: {kind.value}, every day at {at} ({zone}), while `meterbook serve` runs.")
+    if full_every and full_every > 1:
+        print(f"It checks the whole log every {full_every} days, and otherwise only what is new.")
 
 
 def unschedule(kind: Kind, db: Db = None) -> None:

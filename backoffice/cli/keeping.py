@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from backoffice.cli.jobs import tidy_after
+from backoffice.cli.jobs import FullEvery, tidy_after
 from backoffice.cli.month import sign_closings
 from backoffice.cli.options import DEFAULT_DB, Actor, Db, Json, named_db, opened
 from backoffice.cli.output import print_json, progress_bar
@@ -130,16 +130,29 @@ def verify(
         list[Path] | None,
         typer.Option(metavar="FILE", help="A public key. What is checked must be signed with it"),
     ] = None,
+    since: Annotated[
+        str | None,
+        typer.Option(
+            metavar="last|signed|HEAD|FILE",
+            help="Check only what is new since the last verified head, the latest signed, or this",
+        ),
+    ] = None,
+    full_every: FullEvery = None,
 ) -> None:
     """Check the chain, derive everything again from the facts, and check the projections."""
     from backoffice.cli.auditing import anchors_from, on_signature, verify_month_end, write_report
     from backoffice.cli.outcomes import plural
     from projections import AuditPack
+    from projections.audit import chain
     from projections.audit.month_ends import is_report
     from tariffs import Refusal
 
     if (anchor and pack) or (report and not pack):
         raise typer.BadParameter("--anchor is for a ledger, and --report is for an audit pack")
+    if (since is not None and pack) or (full_every and since != "last"):
+        raise typer.BadParameter("--since is for a ledger, and --full-every goes with --since last")
+    if since is not None and workers > 1 and not full_every:
+        raise typer.BadParameter("--workers share only a full verification")
     if pack and is_report(pack) and not report:
         return verify_month_end(pack, key or [], as_json)
     signed = {}
@@ -150,8 +163,13 @@ def verify(
             write_report(read, report)
     else:
         with helped(db, workers), opened(db) as (_, views), progress_bar("Verifying") as progress:
-            anchors = anchors_from(anchor or [], key or [])
-            result = views.verify(anchors, progress=progress, keys=key or [])
+            anchors = list(anchors_from(anchor or [], key or []))
+            if since is not None and since not in ("last", "signed"):
+                anchors += (given := list(anchors_from([since], key or [])))
+                since = max(given, key=chain.anchor)
+            result = views.verify(
+                anchors, progress=progress, keys=key or [], since=since, full_every=full_every
+            )
     if as_json:
         print_json({"holds": result.holds, **vars(result), **signed})
     if fault := result.fault:
@@ -160,11 +178,18 @@ def verify(
         )
     if not as_json:
         caches = "" if pack else ", and the projections match a fresh replay"
-        print(f"Verified: {plural(result.events, 'event')} are intact and their postings balance;")
+        caches = ", and their projections match" if result.since else caches
+        what = "Verified what is new" if result.since else "Verified"
+        print(f"{what}: {plural(result.events, 'event')} are intact and their postings balance;")
         print(f"{plural(result.repriced, 'bill')} priced again came to the same lines{caches}.")
-        print("Every bill, charge and credit follows from the facts" + _but(result.differences))
+        which = "Every new" if result.since else "Every"
+        print(f"{which} bill, charge and credit follows from the facts{_but(result.differences)}")
+        for note in result.notes:
+            print(note)
         if pack:
             print(on_signature("The pack", read.signed_by, bool(key)))
+        elif key and result.since:
+            print("The latest closing was signed with your key, and its head is in the log.")
         elif key:
             print("The log up to the latest closing is the one that was signed with your key.")
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 from uuid import uuid4
@@ -33,6 +34,7 @@ from ledger.interior import (
     private_texts,
 )
 from projections import Verification
+from projections.audit.extent import check_choice
 from projections.closing import close_month
 from tariffs.money import exact
 
@@ -123,13 +125,21 @@ def command_job(caller: Caller, command: Command, running: Running) -> Outcome:
     return outcome
 
 
-def start_verify(caller: Caller, anchors: tuple[str, ...] = (), *, key: str | None = None) -> Job:
-    return _verify.start(caller, anchors, key=checked_key(key), content=" ".join(anchors))
+@dataclass(frozen=True)
+class Extent:
+    anchors: tuple[str, ...]
+    since: str | None
+    full_every: int | None
+
+
+def start_verify(caller: Caller, extent: Extent, *, key: str | None = None) -> Job:
+    check_choice(extent.since, extent.full_every)
+    return _verify.start(caller, extent, key=checked_key(key), content=repr(extent))
 
 
 @job_kind("verify", writes=False)
-def _verify(caller: Caller, anchors: tuple[str, ...], running: Running) -> Verification:
-    return caller.views.verify(anchors, progress=running.progress)
+def _verify(caller: Caller, extent: Extent, running: Running) -> Verification:
+    return caller.views.verify(**vars(extent), progress=running.progress)
 
 
 def may_cancel(caller: Caller, job: Job) -> bool:

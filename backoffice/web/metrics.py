@@ -47,8 +47,11 @@ class Metrics(Collector):
         }
         yield _each("scheduled_done_timestamp_seconds", "When it was last done", "kind", done)
         if last := service.views.last_verification():
-            yield _one("verification_holds", "1 if the last one found no fault", not last.fault)
-            yield _one("verification_timestamp_seconds", "When that was", last.at.timestamp())
+            fault = last.fault or (last.partial and last.partial.fault)
+            yield _one("verification_holds", "1 if the last of either kind held", not fault)
+            yield _one("verification_timestamp_seconds", "The last full one", last.at.timestamp())
+            latest = (last.partial or last).at.timestamp()
+            yield _one("verification_of_new_timestamp_seconds", "The last of either kind", latest)
         hooks = service.webhooks.all()
         for name, says in (
             ("behind", "Events of the log that it has not reached"),

@@ -33,7 +33,8 @@ def fall_due(service: Service, entry: Entry, at: datetime) -> Job:
     if entry.kind == "daily":
         return actions.start_command(caller, {"type": "run_daily", "on": day}, key=key)
     if entry.kind == "verify":
-        return actions.start_verify(caller, key=key)
+        extent = actions.Extent((), "last" if entry.full_every else None, entry.full_every)
+        return actions.start_verify(caller, extent, key=key)
     return backup.start(caller, entry, key=key)
 
 

@@ -85,8 +85,9 @@ class Log(Application[str]):
         )
         return [first if as_first else each for first, each in found if each]
 
-    def claiming(self, claims: Sequence[str]) -> list[Recorded]:
-        return list(map(recorded, self.recorder.rows(events.c.claim.in_(claims))))
+    def claiming(self, claims: Sequence[str], until: int = 2**62) -> list[Recorded]:
+        rows = self.recorder.rows(events.c.claim.in_(claims))
+        return [recorded(row) for row in rows if row.position <= until]
 
     def emptied(self) -> set[str]:
         """The streams of which no event stands."""
@@ -106,10 +107,15 @@ class Log(Application[str]):
             yield [cast(Logged, each).row for each in page]
             after = page[-1].id
 
-    def in_order(self) -> Iterator[Values]:
-        """Every row, as plain values."""
+    def in_order(self, after: int = 0) -> Iterator[Values]:
+        """Every row from a position on, as plain values."""
         query = "SELECT * FROM mb_events WHERE position > ? ORDER BY position"
-        return self._paged(query, (0,), lambda row: row[:1])
+        return self._paged(query, (after,), lambda row: row[:1])
+
+    def outline(self, after: int) -> Iterator[Values]:
+        """The same, but only each one's position, stream and topic."""
+        query = "SELECT position, stream, topic FROM mb_events WHERE position > ? ORDER BY position"
+        return self._paged(query, (after,), lambda row: row[:1])
 
     def scan(self, first: str, last: str) -> Iterator[Recorded]:
         """A range of streams but the books, each in order, stamped only as replaying needs."""

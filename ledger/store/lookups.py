@@ -71,9 +71,13 @@ def _batches_of_runs() -> list[ColumnElement[bool]]:
     return [events.c.fact.is_not(None), events.c.command_key.is_(None)]
 
 
-def runs(log: Log) -> list[Row]:
-    """The first event of each run, in order."""
+def runs(log: Log, after: int = 0) -> list[Row]:
+    """The first event of each run, in order; or of each that went on after a position."""
     firsts = select(func.min(events.c.position)).where(*_batches_of_runs())
+    if after:
+        later = events.alias().c
+        names = select(later.command_digest).where(later.position > after, later.fact.is_not(None))
+        firsts = firsts.where(events.c.command_digest.in_(names))
     return log.recorder.rows(events.c.position.in_(firsts.group_by(events.c.command_digest)))
 
 

@@ -91,7 +91,26 @@ verified = Table(
     Column("position", BigInteger, nullable=False),
     Column("fault", Text),
 )
-"""One row: what the last `verify` found."""
+"""What the last full `verify` found, and any later one of only what was new."""
+
+checkpoint = Table(
+    "mb_checkpoint",
+    caches,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("says", Text, nullable=False),
+    Column("seal", Text, nullable=False),
+)
+
+checkpoint_streams = Table(
+    "mb_checkpoint_streams",
+    caches,
+    Column("stream", Key, primary_key=True),
+    Column("wake_on", String(10), nullable=False),
+    Column("bill_on", String(10), nullable=False),
+    Column("digest", Text, nullable=False),
+    Column("seal", Text, nullable=False),
+    Column("state", LargeBinary, nullable=False),
+)
 
 idle_run = Table(
     "mb_idle_run",

@@ -126,11 +126,7 @@ class Archive:
 
     def rounds(self, register: Register) -> dict[str, Fact]:
         """What went through every account: runs, and corrections to the books."""
-        found = dict(self._runs)
-        for entry in (*self.books.every, *self.books.standing):
-            if isinstance(entry.event, BookErrorFound):
-                position = self.places_in_books[entry.fact]
-                found[entry.fact] = Fact(entry.fact, position, "", _telling(entry.event))
+        found = self._runs | self.corrections()
         if not self._runs and (row := lookups.latest_old_run(self.log, register.void())):
             run = RunDaily(on=date.fromisoformat(row.effective_on))
             name = f"{lookups.RUNS[1]}@through {run.on} at {row.position}"
@@ -141,6 +137,13 @@ class Archive:
             ):
                 found[name].unsure = range(row.position, 2**62)
         return found
+
+    def corrections(self) -> dict[str, Fact]:
+        return {
+            name: Fact(name, self.places_in_books[name], "", _telling(event))
+            for _, event, name, *_ in (*self.books.every, *self.books.standing)
+            if isinstance(event, BookErrorFound)
+        }
 
     @cached_property
     def _runs(self) -> dict[str, Fact]:

@@ -1,6 +1,6 @@
 """Gathering a replay's scope: every stream and fact that some streams are tied to."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -43,7 +43,7 @@ class Gathered:
             self.histories |= new
             named |= {entry.fact for s in new if is_own(s) for entry in new[s].every}
             wanted = set()
-            keys = [name for name in named - self.facts.keys() if _is_key(name)]
+            keys = [name for name in named - self.facts.keys() if is_key(name)]
             for name, rows in lookups.of_keys(self.archive.log, keys).items():
                 self.facts[name] = self.archive.fact(rows)
                 # A repair is a fact only for the daily work that it did.
@@ -52,6 +52,15 @@ class Gathered:
             wanted -= self.histories.keys()
             named = set() if wanted else self._on_same_threads()
         self._place_rounds()
+
+    def take_up(self, streams: Sequence[str]) -> None:
+        """With every fact about them, even if they are shared."""
+        self.take_in(streams)
+        shared = (self.histories[name] for name in streams if not is_own(name))
+        # A payment's part in its batch is the account's affair.
+        self.take_in(
+            (), {e.fact for h in shared for e in h.every if e.event.topic != "batch.joined"}
+        )
 
     def _on_same_threads(self) -> set[str]:
         found = set()
@@ -65,7 +74,7 @@ class Gathered:
         own: dict[str, list[tuple[str, Entry]]] = {}
         for stream, history in self.histories.items():
             for entry in history.every if is_own(stream) else ():
-                if entry.fact in self.rounds or not _is_key(entry.fact):
+                if entry.fact in self.rounds or not is_key(entry.fact):
                     own.setdefault(entry.fact, []).append((stream, entry))
         for name, entries in own.items():
             first = [
@@ -94,5 +103,5 @@ class Gathered:
         return Fact(name, position, "", partial(Told, [run]), only)
 
 
-def _is_key(name: str) -> bool:
+def is_key(name: str) -> bool:
     return not name.startswith(tuple(f"{run}@" for run in lookups.RUNS))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 
@@ -16,7 +17,7 @@ from ledger.proof.passed_over import passed_over
 from ledger.proof.steps import steps_of
 from ledger.repairs import Repair
 from ledger.replay.on_a_day import next_duty
-from ledger.replay.scope import Wider
+from ledger.replay.scope import Fact, Wider
 from ledger.state.accounts import Account
 from ledger.state.books import STREAM
 from ledger.state.controls import Waiting
@@ -45,8 +46,18 @@ class Prover:
 
     def __init__(self, log: Log, until: int = 2**62) -> None:
         self._archive, self._register = Archive(log, until), register_of(log, until)
-        self._rounds = self._archive.rounds(self._register)
         self._terms = Terms(self._register, lookups.last_of_format_1(log))
+
+    @cached_property
+    def _rounds(self) -> dict[str, Fact]:
+        return self._archive.rounds(self._register)
+
+    def with_accounts(self, streams: Sequence[str]) -> list[str]:
+        """Some streams, and the accounts with which any meter or location among them is derived."""
+        if not (others := [s for s in streams if is_own(s) and kind_of(s) is not Account]):
+            return list(streams)
+        (scope := Gathered(self._archive, self._rounds)).take_in(others)
+        return sorted({*streams, *(s for s in scope.histories if kind_of(s) is Account)})
 
     def discrepancies(self, streams: Iterable[str]) -> Iterator[Discrepancy]:
         """An account brings its meters and its location with it."""
@@ -58,9 +69,7 @@ class Prover:
             for stream in sorted({each.stream for each in faults}):
                 yield from self._after_all(stream, [e for e in faults if e.stream == stream])
         for name in names:
-            if name == STREAM:
-                yield from self._of_books()
-            elif name == Repairs.named(Repairs.only):
+            if name == Repairs.named(Repairs.only):
                 yield from self._of_repairs()
             elif kind_of(name) is Waiting:
                 yield from _of_request(self._archive.log, name)
@@ -90,12 +99,7 @@ class Prover:
 
     def _of(self, streams: Sequence[str], leniently: bool) -> list[Discrepancy]:
         scope = Gathered(self._archive, self._rounds)
-        scope.take_in(streams)
-        shared = (scope.histories[name] for name in streams if not is_own(name))
-        # A payment's part in its batch is the account's affair.
-        scope.take_in(
-            (), {e.fact for h in shared for e in h.every if e.event.topic != "batch.joined"}
-        )
+        scope.take_up(streams)
         while True:
             stored = (
                 history.stored for history in (self._archive.books, *scope.histories.values())
@@ -108,9 +112,10 @@ class Prover:
             except Wider:
                 continue
 
-    def _of_books(self) -> Iterator[Discrepancy]:
+    def of_books(self, after: int = 0) -> Iterator[Discrepancy]:
         archive, books = self._archive, self._archive.books_at(0)
-        rows = lookups.of_keys(archive.log, archive.places_in_books)
+        later = (name for name, place in archive.places_in_books.items() if place > after)
+        rows = lookups.of_keys(archive.log, later)
         for name, own in groupby(archive.books.standing, attrgetter("fact")):
             every = list(own)
             entries = [each for each in every if not isinstance(each.event, BookErrorCorrected)]

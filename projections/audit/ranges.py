@@ -30,7 +30,7 @@ from projections.sql.rows import Rows, gathered
 from tariffs.refusal import Refusal
 
 REBUILD = "run `meterbook rebuild`"
-_BROKEN = (LookupError, ValueError, TypeError, AttributeError, AssertionError, RuntimeError)
+BROKEN = (LookupError, ValueError, TypeError, AttributeError, AssertionError, RuntimeError)
 
 
 @dataclass
@@ -52,7 +52,7 @@ class Checked:
             for each in found:
                 fault = Fault(each.position, each.code, f"{each.stream}: {each.reason}")
                 self.differences.append(fault) if each.excused else self.found([fault])
-        except _BROKEN as error:
+        except BROKEN as error:
             # Events that have been tampered with can break what any rule takes for granted.
             fault = Fault(0, "does_not_follow", f"{where} cannot be derived again: {error!r}")
             self.fault = self.fault or fault
@@ -73,8 +73,9 @@ def _first(fault: Fault) -> tuple[bool, int, bool, Fault]:
 class Checker:
     """Make it, and use it, in transactions that see the log at one and the same moment."""
 
-    def __init__(self, log: Log, only_caches: bool = False) -> None:
-        self._only_caches = only_caches
+    def __init__(self, log: Log, only_caches: bool = False, after: int = 0) -> None:
+        """Rows of events up to the position `after` are not compared."""
+        self._only_caches, self._after = only_caches, after
         self.log, self._replayer = log, Replayer(log.books(), log.stream(STREAM), whole=True)
 
     @cached_property
@@ -82,26 +83,33 @@ class Checker:
         return Prover(self.log)
 
     def check(self, first: str, last: str) -> Checked:
+        return self._check([(first, last)], f"a stream from {first} to {last}")
+
+    def check_books(self) -> Checked:
+        (checked := Checked()).derived(self._prover.of_books(self._after), "the books")
+        return checked
+
+    def _check(self, ranges: Iterable[tuple[str, str]], where: str) -> Checked:
         checked, self._replayer.repriced, names = Checked(), 0, dict[str, None]()
         try:
-            for lot in gathered(self._replayed(first, last, checked, names)):
+            parts = (part for each in ranges for part in self._replayed(*each, checked, names))
+            for lot in gathered(parts):
                 checked.found(self._snapshot_faults(dict(lot.pop(store_tables.snapshots, ()))))
-                for table, fresh in lot.items():
-                    checked.rows[table.name] += len(fresh)
-                    checked.found(self._table_faults(table, fresh))
+                self._compare(lot, checked)
             if not self._only_caches:
-                checked.derived(
-                    self._prover.discrepancies(names), f"a stream from {first} to {last}"
-                )
+                checked.derived(self._discrepancies(list(names)), where)
         except Refusal as refusal:
             if refusal.code == "database_error":
                 raise
             checked.found([Fault(0, refusal.code, refusal.message)])
         except ArithmeticError:
-            reason = f"a number cannot be used, in a stream from {first} to {last}"
+            reason = f"a number cannot be used, in {where}"
             checked.found([Fault(0, "log_damaged", reason)])
         checked.repriced = self._replayer.repriced
         return checked
+
+    def _discrepancies(self, names: list[str]) -> Iterator[Discrepancy]:
+        return self._prover.discrepancies(names)
 
     def _replayed(
         self, first: str, last: str, checked: Checked, names: dict[str, None]
@@ -134,6 +142,14 @@ class Checker:
             ):
                 yield Fault(0, "projection_differs", f"the snapshot of {name} is wrong; {REBUILD}")
 
+    def _compare(self, lot: Rows, checked: Checked) -> None:
+        for table, fresh in lot.items():
+            if self._after and "position" in table.c:
+                at = table.c.keys().index("position")
+                fresh = [row for row in fresh if row[at] > self._after]
+            checked.rows[table.name] += len(fresh)
+            checked.found(self._table_faults(table, fresh))
+
     def _table_faults(self, table: Table, fresh: list[tuple[Any, ...]]) -> Iterator[Fault]:
         """Rows that are missing or changed. Extra ones show in the count."""
         database, stored = self.log.database, set[tuple[Any, ...]]()
@@ -142,6 +158,8 @@ class Checker:
             (as_text if isinstance(c.type, Date) else '"{}"').format(c.name) for c in table.c
         )
         query = f'SELECT {", ".join(columns)} FROM {table.name} WHERE "{table.c[0].name}" {{among}}'
+        if self._after and "position" in table.c:
+            query += f" AND position > {self._after:d}"
         with database.reading() as connection:
             for keys in batches({row[0] for row in fresh}, 1000):
                 stored.update(bulk.fetch(connection, query, among=keys))

@@ -1,6 +1,6 @@
 """Checking one stream's events against each other and against the books."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -63,8 +63,11 @@ class Replayer:
                 published = self._factors.setdefault((event.month, event.name), [])
                 published.append((record.position, event.value))
 
-    def faults(self, records: Sequence[Recorded], before: int = 0) -> Iterator[Fault]:
-        blocks: dict[int, Block] = {}
+    def faults(
+        self, records: Sequence[Recorded], before: int = 0, unbilled: Iterable[Block] = ()
+    ) -> Iterator[Fault]:
+        """`before` events of the stream are left out, and with them the `unbilled` intervals."""
+        blocks = {block.number: block for block in unbilled}
         repairs = (r.position for r in records if isinstance(r.event, Restated))
         self._repaired_at = min([self._books_repaired_at, *repairs])
         for version, record in enumerate(records, before + 1):

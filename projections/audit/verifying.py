@@ -1,14 +1,16 @@
 """Verifying a ledger: its chain, its postings, its bills and its projections."""
 
 import re
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 from pydantic import TypeAdapter
 from sqlalchemy import func, select
 
-from ledger.interior import Claim, Json, Log, Progress, sharing
+from ledger.interior import Checkpoint, Claim, Draft, Json, Log, Progress, keep_all, sharing
 from projections.audit import chain
 from projections.audit.ranges import REBUILD, Checked, Checker
 from projections.audit.replaying import Fault
@@ -17,11 +19,14 @@ from projections.sql.projector import Projector
 from tariffs.refusal import Refusal
 
 _CHECKED = TypeAdapter(Checked)
+NOT_THE_LOGS = ("database_error", "job_lost")
+"""Refusals that say nothing of the ledger."""
 
 
 @dataclass(frozen=True)
 class Verification:
     events: int
+    """Those that were checked."""
     repriced: int
     """Bills, and corrected versions of bills, that were priced again."""
     head: str
@@ -31,21 +36,33 @@ class Verification:
     differences: tuple[Fault, ...] = ()
     """What an earlier release recorded by a rule that has been corrected since."""
 
+    since: str | None = None
+    """The head that was trusted, if only what came after it was checked."""
+
+    notes: tuple[str, ...] = ()
+    """What was then taken on trust; or why all was checked, although less was asked for."""
+
     @property
     def holds(self) -> bool:
         return self.fault is None
 
 
-def verify(
-    log: Log, projector: Projector, anchors: Iterable[str], progress: Progress | None
-) -> Verification:
-    database, expected = log.database, [chain.anchor(text) for text in anchors]
+@contextmanager
+def at_one_moment(log: Log, projector: Projector) -> Iterator[bool]:
+    """Says whether workers can share the work. It writes only if the projections are behind."""
+    database = log.database
     shared = sharing.is_possible(database) and sharing.may_post(database)
     with database.reading():
         if (projector.position or 0) >= log.position:
-            return _verify(log, projector, expected, progress, shared)
+            yield shared
+            return
     with database.writing():
-        return _verify(log, projector, expected, progress, shared=False)
+        yield False
+
+
+def head_of(log: Log) -> tuple[int, str]:
+    last = log.recorder.head()
+    return (last.position, last.hash) if last else (0, "")
 
 
 def require_sound(log: Log, projector: Projector) -> None:
@@ -67,16 +84,17 @@ def require_sound(log: Log, projector: Projector) -> None:
         return check()
 
 
-def _verify(
+def in_full(
     log: Log,
     projector: Projector,
     anchors: Sequence[tuple[int, str]],
     progress: Progress | None,
     shared: bool,
+    draft: Draft | None,
 ) -> Verification:
-    last = log.recorder.head()
-    count, head = (last.position, f"{last.position}:{last.hash}") if last else (0, "0:")
-    if fault := next(chain.faults(log, anchors, projector.position or 0), None):
+    (count, digest), serials = head_of(log), Counter[str]()
+    head = f"{count}:{digest}"
+    if fault := next(chain.faults(log, anchors, projector.position or 0, serials), None):
         return Verification(count, 0, head, fault)
     whole = Checked()
     try:
@@ -87,8 +105,11 @@ def _verify(
                 if progress:
                     progress(whole.events, count)
         whole.found(_extra_rows(log, whole))
+        if draft and not whole.fault:
+            keep_all(log, draft)
+            draft.checkpoint = Checkpoint(count, digest, serials, datetime.now(UTC))
     except Refusal as refusal:
-        if refusal.code in ("database_error", "job_lost"):
+        if refusal.code in NOT_THE_LOGS:
             raise
         return Verification(count, 0, head, Fault(0, refusal.code, refusal.message))
     return Verification(
@@ -98,6 +119,7 @@ def _verify(
 
 def _ranges(log: Log, shared: bool) -> Generator[Checked, None, None]:
     checker, ranges = Checker(log), log.ranges(folding.RANGE)
+    yield checker.check_books()
     if not shared or len(ranges) < 2:
         yield from (checker.check(*each) for each in ranges)
         return

@@ -85,8 +85,9 @@ def is_noticed(ledger, row, state):
                 checked.found(replayer.faults(log.stream(name)))
             whose = [r.stream for r in log.recorder.rows() if abs(r.position - row.position) < 9]
             if not checked.fault:
-                names = dict.fromkeys([row.stream, *whose, *accounts])
-                checked.derived(Prover(log).discrepancies(names), "it")
+                names = dict.fromkeys(n for n in (row.stream, *whose, *accounts) if n != STREAM)
+                checked.derived((prover := Prover(log)).discrepancies(names), "it")
+                checked.derived(prover.of_books() if STREAM in whose else (), "it")
         except (Refusal, LookupError):
             return True
     return bool(checked.fault or checked.differences)

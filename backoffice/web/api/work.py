@@ -63,6 +63,8 @@ class Verified(BaseModel):
     head: str
     fault: Fault | None
     differences: Sequence[Fault] = ()
+    since: str | None = None
+    notes: Sequence[str] = ()
 
 
 Result = Done | RowsImported | IntervalsImported | Verified | BackedUp
@@ -220,9 +222,17 @@ def verify(
     caller: Signed,
     key: Key = None,
     anchor: Annotated[list[Name], Query(description="A head that was kept elsewhere")] = [],  # noqa: B006
+    since: Annotated[
+        Name | None,
+        Query(description="Check only what is new since a head, or the `last` verified"),
+    ] = None,
+    full_every: Annotated[
+        int | None, Query(description="With `last`: the days after which all is checked again")
+    ] = None,
 ) -> Response:
     """Check the chain, the postings, every bill and the projections."""
-    return accepted(caller, actions.start_verify(caller, tuple(anchor), key=key))
+    extent = actions.Extent(tuple(anchor), since, full_every)
+    return accepted(caller, actions.start_verify(caller, extent, key=key))
 
 
 @router.get("/verify", response_model=LastVerification | None)

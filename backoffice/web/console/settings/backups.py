@@ -106,6 +106,7 @@ def set_schedule(request: Request, caller: Signed, sent: Sent) -> Response:
         if (keep := query.whole(sent, "keep")) and keep > 100_000:
             raise Refusal("invalid_schedule", "keep at most 100,000, or leave it empty for all")
         backup = entries["backup"] = replace(entries["backup"], keep=keep)
+        entries["verify"] = replace(entries["verify"], full_every=query.whole(sent, "full_every"))
         if backup.folder or not backup.paused:
             _made_folder(backup)
         with caller.service.writing(), database.writing():

@@ -1,0 +1,56 @@
+"""Over made-up histories, checking only what is new finds what the full verification does."""
+
+from collections import Counter
+from contextlib import suppress
+from random import Random
+
+import pytest
+from sqlalchemy import select
+
+from ledger import Refusal
+from ledger.store.tables import checkpoint_streams
+from projections import Views
+from tests.simulator.run import Plan, create, simulate
+from tests.simulator.utility import RULE_BOOKS
+
+
+def kept(ledger):
+    with ledger.log.database.reading() as connection:
+        return dict(connection.execute(select(*checkpoint_streams.c["stream", "digest"])).all())
+
+
+def live(plan, folder, chance=0.15):
+    """Enters a simulated town's commands anew, with repairs and nights at random among them."""
+    sent = simulate(plan, folder / "simulated.db", None).sent
+    dice, nights, entered = Random(plan.seed), Counter(), []
+    with create(plan, folder / "town.db") as ledger:
+        views = Views(ledger)
+        head = views.verify().head
+        for command, actor in sent:
+            before = ledger.position
+            with suppress(Refusal):
+                ledger.acting_as(actor).apply(command)
+            entered += [before + 1] * (ledger.position > before)
+            if dice.random() < 0.04:
+                void = {"type": "void", "on": command["on"], "reason": "a slip"}
+                with suppress(Refusal):
+                    ledger.apply(void | {"position": dice.choice(entered[-40:])})
+            if dice.random() < chance:
+                result = views.verify(since="last")
+                assert result.holds, (plan, result)
+                assert result.since in (head, None)
+                nights["partial" if result.since else result.notes[0]] += 1
+                nights["events"] += result.events * bool(result.since)
+                head = result.head
+        assert views.verify(since="last").holds
+        nights["repairs"], by_nights = len(ledger.log.stream("repairs:all")), kept(ledger)
+        assert views.verify().holds
+        assert kept(ledger) == by_nights
+    return nights
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_nights_at_random_hold_and_leave_what_a_full_verification_does(seed, tmp_path):
+    nights = live(Plan(seed, RULE_BOOKS[seed], 0.2, 7), tmp_path)
+    assert nights["partial"] > 10
+    assert nights["repairs"] > 2
