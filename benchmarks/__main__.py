@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 SUITES = ("billing", "workers", "history", "repairs", "scale", "pricing", "recheck", "services")
+SUITES += ("nightly",)
 """Modules of this package. Each has `run(folder) -> bool`, which prints its figures."""
 
 

@@ -19,7 +19,7 @@ from projections.sql.projector import Projector
 from tariffs.refusal import Refusal
 
 _CHECKED = TypeAdapter(Checked)
-NOT_THE_LOGS = ("database_error", "job_lost")
+NOT_THE_LOGS = ("database_error", "job_lost", "job_cancelled", "server_stopped")
 """Refusals that say nothing of the ledger."""
 
 

@@ -1,8 +1,8 @@
 import json
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from backoffice import restore
-from backoffice.background.schedule import Entry
+from backoffice.background.schedule import Entry, entries
 from backoffice.web.scheduled import fall_due
 from tests.background.parties import until
 from tests.web.serving import serving
@@ -45,10 +45,22 @@ def test_a_backup_that_cannot_be_made_says_so_and_one_time_makes_one_job(site, t
     assert len({fall_due(service, Entry("verify", "01:00"), now).id for _ in range(2)}) == 1
 
 
+def test_scheduled_verification_is_full_only_so_often(site, file_db, typed):
+    typed("job", "schedule", "verify", "03:00", "--full-every", 7, "--db", file_db)
+    (entry,), client = entries(site.service.ledger.log.database), site.program("auditor")
+    found = []
+    for days in range(2):
+        job = fall_due(site.service, entry, datetime.now(UTC) + timedelta(days))
+        site.service.jobs.named(job.id, 90)
+        found.append(client.get(f"/api/jobs/{job.id}").json()["result"])
+    assert [each["since"] for each in found] == [None, found[0]["head"]]
+
+
 def test_a_schedule_that_makes_no_sense_is_refused(file_db, typed, tmp_path):
     for words, why in (
         (("schedule", "daily", "25:00"), "not a time of day"),
         (("schedule", "daily", "01:00", "--keep", 3), "only a backup"),
+        (("schedule", "daily", "01:00", "--full-every", 3), "only a verification"),
         (("schedule", "backup", "01:00"), "--to"),
         (("schedule", "backup", "01:00", "--to", tmp_path / "none"), "no folder"),
         (("unschedule", "daily"), "not on the schedule"),

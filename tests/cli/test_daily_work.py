@@ -85,6 +85,19 @@ def test_verify_and_rebuild_report_and_check_an_anchor_file(town, tmp_path):
     assert "anchor_differs" in town(f"verify --anchor 3:{'0' * 64}", status=1).err
 
 
+def test_verify_since_says_what_it_covered(town, tmp_path):
+    assert "whole log was verified, as no earlier" in town("verify --since last").out
+    (tmp_path / "heads.txt").write_text(f"July meeting: {(head := town('head').out)}")
+    town("read M1 5000 --on 2025-08-01")
+    assert town("verify --since heads.txt --json").json["since"] == head.strip()
+    town("bill --on 2025-08-05")
+    said = town("verify --since last --full-every 7").out
+    assert said.startswith("Verified what is new: ")
+    assert ("1 bill priced again" in said, "Taken on trust" in said) == (True, True)
+    assert "invalid_anchor" in town("verify --since yesterday", status=1).err
+    town("verify --full-every 7", status=2)
+
+
 def test_version_is_printed(cli):
     assert re.fullmatch(r"meterbook \d+\.\d+\.\d+\n", cli("--version").out)
 

@@ -69,7 +69,8 @@ def test_a_backup_is_made_listed_downloaded_and_scheduled(town, tmp_path):
     page = boss.get(BACKUPS)
     assert boss.send(page, "/settings/schedule", daily="yes", verify_at="25:00").status == 422
     assert entries(database) == []
-    boss.send(page, "/settings/schedule", backup="yes", keep="14")
+    boss.send(page, "/settings/schedule", backup="yes", keep="14", full_every="7")
+    assert entries(database)[-1].full_every == 7
     running = [(each.kind, each.at, each.keep) for each in entries(database) if not each.paused]
     assert running == [("backup", "01:30", 14)]
     assert "It was done" in boss.send(page, "/settings/rebuild").text

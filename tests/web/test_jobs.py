@@ -132,6 +132,23 @@ def test_an_auditor_verifies_against_a_head(served, finish):
     assert bad["fault"]["code"] in client.get("/api/verify").json()["fault"]
 
 
+def test_a_check_of_what_is_new_is_never_shown_as_a_full_one(served, town, finish):
+    client, full = served.program("auditor"), town.views.verify()
+    town.pay("2025-02-10", 5)
+    result = finish(client, client.post("/api/verify", params={"since": "last"}))["result"]
+    assert (result["holds"], result["events"], result["since"]) == (True, 1, full.head)
+    last = client.get("/api/verify").json()
+    assert (last["position"], last["partial"]["position"]) == (full.events, full.events + 1)
+    home = served.person().get("/").text
+    assert ("Only the new entries" in home, "Everything held" in home) == (True, False)
+    lines = (line.split() for line in client.get("/api/metrics").text.splitlines())
+    of_full, of_new = (
+        float(each[1]) for each in lines if "verification_" in each[0] and "time" in each[0]
+    )
+    assert of_full < of_new
+    assert client.post("/api/verify", params={"since": "soon"}).json()["code"] == "invalid_anchor"
+
+
 def test_people_read_and_sign_in_and_out_while_an_import_holds_the_lock(town, finish):
     with serving(town.db, limits=Limits(write_wait_seconds=0.2)) as served:
         client, leaving = served.program("clerk"), served.person("auditor")
