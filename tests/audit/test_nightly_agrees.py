@@ -1,15 +1,18 @@
 """Over made-up histories, checking only what is new finds what the full verification does."""
 
+import json
 from collections import Counter
 from contextlib import suppress
 from random import Random
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from ledger import Refusal
-from ledger.store.tables import checkpoint_streams
+from ledger.store.chain import METADATA, link
+from ledger.store.tables import checkpoint_streams, events
 from projections import Views
+from tests.audit.mutating import changed
 from tests.simulator.run import Plan, create, simulate
 from tests.simulator.utility import RULE_BOOKS
 
@@ -19,7 +22,29 @@ def kept(ledger):
         return dict(connection.execute(select(*checkpoint_streams.c["stream", "digest"])).all())
 
 
-def live(plan, folder, chance=0.15):
+def forgery_is_found(ledger, head, dice):
+    """A field of a new event is changed for a moment. Nothing may pass that the full one finds."""
+    position, previous = int(head[:-65]), head[-64:]
+    rows = ledger.log.recorder.rows(events.c.position > position)
+    forged = dice.choice(rows)
+    name = dice.choice(sorted(state := json.loads(forged.state)))
+    state = json.dumps(state | {name: changed(state[name])}).encode()
+    with ledger.transaction(keep=False), ledger.log.database.writing() as connection:
+        connection.exec_driver_sql("DROP TRIGGER mb_events_no_update")
+        for row in (each._replace(state=state) if each is forged else each for each in rows):
+            previous = link(previous, row[:METADATA], row.state, row.fact)
+            change = update(events).values(state=row.state, hash=previous)
+            connection.execute(change.where(events.c.position == row.position))
+        views = Views(ledger)
+        with suppress(Refusal, ValueError, ArithmeticError):
+            views.rebuild()
+        if not views.verify(since="last").holds:
+            return True
+        assert (fault := views.verify().fault) is None, (forged.topic, name, fault)
+    return False
+
+
+def live(plan, folder, chance=0.15, forging=0.3):
     """Enters a simulated town's commands anew, with repairs and nights at random among them."""
     sent = simulate(plan, folder / "simulated.db", None).sent
     dice, nights, entered = Random(plan.seed), Counter(), []
@@ -36,6 +61,8 @@ def live(plan, folder, chance=0.15):
                 with suppress(Refusal):
                     ledger.apply(void | {"position": dice.choice(entered[-40:])})
             if dice.random() < chance:
+                if head != ledger.head() and dice.random() < forging:
+                    nights["forgeries found"] += forgery_is_found(ledger, head, dice)
                 result = views.verify(since="last")
                 assert result.holds, (plan, result)
                 assert result.since in (head, None)
@@ -54,3 +81,4 @@ def test_nights_at_random_hold_and_leave_what_a_full_verification_does(seed, tmp
     nights = live(Plan(seed, RULE_BOOKS[seed], 0.2, 7), tmp_path)
     assert nights["partial"] > 10
     assert nights["repairs"] > 2
+    assert nights["forgeries found"] > 2
