@@ -37,6 +37,9 @@ class Checkpoint(msgspec.Struct, frozen=True):
     serials: dict[str, int]
     """The last number of each series."""
 
+    totals: list[tuple[tuple[str, str], int]]
+    """The cents posted, by month and role."""
+
     full_at: datetime
     """When the whole log was last verified."""
 

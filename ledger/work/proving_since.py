@@ -17,6 +17,7 @@ from ledger.runs import Run, RunBilling
 from ledger.state.accounts import Account
 from ledger.state.books import STREAM
 from ledger.state.controls import Waiting
+from ledger.state.meters import Meter
 from ledger.state.streams import Repairs, is_own, kind_of
 from ledger.store import lookups
 from ledger.store.checkpoints import UnsoundError
@@ -95,6 +96,8 @@ class Sifter:
 
     def doubtful(self, streams: Sequence[str]) -> Iterator[str]:
         own = [name for name in streams if is_own(name)]
+        fields = (vars(record.event) for name in own for record in self._since.records(name))
+        self._since.load({Meter.named(each["meter"]) for each in fields if each.get("meter")})
         if not self._follow(own):
             yield from (name for name in own if not self._follow([name]))
         for name in (each for each in streams if not is_own(each)):

@@ -16,6 +16,7 @@ from ledger.store.database import batches
 from ledger.store.log import Log
 from ledger.store.mapper import Recorded, recorded
 from ledger.store.snapshots import NEVER, Snapshot
+from ledger.store.tables import events
 from ledger.work.unit import snapshot_of
 
 _REPAIRING = frozenset(kind.topic for kind in (Restated, Emptied, Revised, EntryRevised))
@@ -109,6 +110,16 @@ class Since:
             known = self.log.stream(stream)
             self._events[stream] = [r.event for r in known if r.position <= self.position]
         return self._events[stream]
+
+    def last_before(self, stream: str, after_version: int, version: int) -> list[Recorded]:
+        """A few events that are not new. Unlike a whole stream, they are taken on trust."""
+        within = events.c.version.between(after_version + 1, version)
+        rows = (
+            self.log.recorder.rows(events.c.stream == stream, within, order=[events.c.version])
+            if version > after_version
+            else []
+        )
+        return list(map(recorded, rows))
 
     def _load_claims(self, claims: Iterable[str]) -> None:
         for some in batches(claims):

@@ -21,6 +21,7 @@ from projections.audit.ranges import BROKEN
 from projections.audit.recent import RecentChecker
 from projections.audit.signatures import KeyFiles
 from projections.audit.verifying import Verification
+from projections.sql import totals
 from projections.sql.projector import Projector
 from tariffs.refusal import Refusal
 
@@ -149,8 +150,11 @@ class _Job:
         advances = self.may_advance and self.is_the_ledgers_own
         self.draft.begin(start)
         checked = checker.check_all(self.draft if advances else None, self.progress)
+        sums = totals.of_the_journal(log, after[0], start.totals if start else ())
+        checked.found(verifying.of_totals(log, sums))
         if start and advances and not checked.fault:
-            self.draft.checkpoint = Checkpoint(position, digest, serials, start.full_at)
+            sealed = position, digest, serials, list(sums.items()), start.full_at
+            self.draft.checkpoint = Checkpoint(*sealed)
         return replace(
             result,
             repriced=checked.repriced,

@@ -1,8 +1,8 @@
 """Verifying the events after a trusted head, and the snapshots and rows of their streams."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from sqlalchemy import func, select
+from sqlalchemy import Table, func, select
 
 from ledger import Recorded
 from ledger.interior import (
@@ -17,6 +17,7 @@ from ledger.interior import (
     batches,
     gone_on,
 )
+from projections.audit import recent_cards
 from projections.audit.ranges import REBUILD, Checked, Checker
 from projections.audit.replaying import Fault, unaccounted
 from projections.sql import tables
@@ -31,6 +32,7 @@ class RecentChecker(Checker):
     def __init__(self, since: Since) -> None:
         super().__init__(since.log, after=since.position)
         self._since, self._sifter = since, Sifter(since)
+        self._cards = recent_cards.RecentCards(since)
         self.streams = self.whole = 0
 
     def check_all(self, draft: Draft | None, progress: Progress | None) -> Checked:
@@ -50,30 +52,33 @@ class RecentChecker(Checker):
             checked.add(self.check_books())
             if draft:
                 since.keep([STREAM], draft)
-        checked.found(self._extra_rows(checked))
+        checked.found(self._extra_rows(checked, _keyed_by("position")))
         since.tie()
         checked.differences = [d for d in checked.differences if d.position > since.position]
         return checked
 
     def _check_some(self, names: Sequence[str]) -> Checked:
-        checked, stretch = Checked(), Stretch()
+        checked, stretch, since = Checked(), Stretch(), self._since
         plain = [name for name in names if name not in self._sifter.repaired]
         doubtful = set(self._sifter.doubtful(plain))
+        doubtful.update(self._cards.wrong([name for name in plain if name not in doubtful]))
         for name in (each for each in plain if each not in doubtful):
-            self._replayer.repriced, records = 0, self._since.records(name)
-            state = self._sound_state(name, records)
-            if state and not any(self._snapshot_faults({name: state})):
+            before, records = self._replayer.repriced, since.records(name)
+            if state := self._sound_state(name, records):
                 stretch.pieces.append((state.version - len(records), records))
                 stretch.states[name] = state
-                checked.repriced += self._replayer.repriced
+                checked.repriced += self._replayer.repriced - before
+        checked.found(self._snapshot_faults(stretch.states))
         self._compare(stretch.rows(), checked)
+        others = (each for each in _keyed_by("account") if each not in recent_cards.TABLES)
+        checked.found(self._extra_rows(checked, others, stretch.states))
         if whole := [name for name in names if name not in stretch.states]:
             self.whole += len(whole)
-            self._since.log.read.update(whole)
+            since.log.read.update(whole)
             where = f"a stream from {whole[0]} to {whole[-1]}"
-            checked.add(self._check([(name, name) for name in whole], where))
-        numbers = [name.partition(":")[2] for name in names if name.startswith(Account.named(""))]
-        checked.found(self._extra_rows(checked, numbers))
+            own = self._check([(name, name) for name in whole], where)
+            own.found(self._extra_rows(own, _keyed_by("account"), whole))
+            checked.add(own)
         return checked
 
     def _discrepancies(self, names: list[str]) -> Iterator[Discrepancy]:
@@ -92,14 +97,20 @@ class RecentChecker(Checker):
             state.trim()
         return state
 
-    def _extra_rows(self, checked: Checked, accounts: list[str] | None = None) -> Iterator[Fault]:
-        """In the tables that are kept by account or, with no accounts, by position."""
-        key = "position" if accounts is None else "account"
-        for table in (each for each in tables.metadata.sorted_tables if each.c[0].name == key):
+    def _extra_rows(
+        self, checked: Checked, among: Iterable[Table], streams: Iterable[str] | None = None
+    ) -> Iterator[Fault]:
+        named = (name.partition(":") for name in streams or ())
+        numbers = [number for kind, _, number in named if kind == Account.prefix]
+        for table in among:
             where = [table.c.position > self._after] if "position" in table.c else []
-            where += [] if accounts is None else [table.c.account.in_(accounts)]
+            where += [] if streams is None else [table.c.account.in_(numbers)]
             with self.log.database.reading() as connection:
                 stored = connection.scalar(select(func.count()).select_from(table).where(*where))
             if stored != (given := checked.rows[table.name]):
                 reason = f"{table.name} has {stored} rows where the log gives {given}; {REBUILD}"
                 yield Fault(self.log.position, "projection_differs", reason)
+
+
+def _keyed_by(column: str) -> list[Table]:
+    return [table for table in tables.metadata.sorted_tables if table.c[0].name == column]

@@ -14,7 +14,7 @@ from ledger.interior import Checkpoint, Claim, Draft, Json, Log, Progress, keep_
 from projections.audit import chain
 from projections.audit.ranges import REBUILD, Checked, Checker
 from projections.audit.replaying import Fault
-from projections.sql import folding, tables
+from projections.sql import folding, tables, totals
 from projections.sql.projector import Projector
 from tariffs.refusal import Refusal
 
@@ -65,25 +65,6 @@ def head_of(log: Log) -> tuple[int, str]:
     return (last.position, last.hash) if last else (0, "")
 
 
-def require_sound(log: Log, projector: Projector) -> None:
-    """Refuse if any projection or snapshot disagrees with the log."""
-
-    def check() -> None:
-        whole, checker = Checked(), Checker(log, only_caches=True)
-        for each in log.ranges(folding.RANGE):
-            whole.add(checker.check(*each))
-        whole.found(_extra_rows(log, whole))
-        if whole.fault:
-            raise Refusal(whole.fault.code, whole.fault.reason)
-
-    with log.database.reading():
-        if (projector.position or 0) >= log.position:
-            return check()
-    with log.database.writing():
-        projector.catch_up()
-        return check()
-
-
 def in_full(
     log: Log,
     projector: Projector,
@@ -107,7 +88,8 @@ def in_full(
         whole.found(_extra_rows(log, whole))
         if draft and not whole.fault:
             keep_all(log, draft)
-            draft.checkpoint = Checkpoint(count, digest, serials, datetime.now(UTC))
+            sums = list(totals.stored(log).items())
+            draft.checkpoint = Checkpoint(count, digest, serials, sums, datetime.now(UTC))
     except Refusal as refusal:
         if refusal.code in NOT_THE_LOGS:
             raise
@@ -143,8 +125,14 @@ def perform(log: Log, claim: Claim) -> Json:
         return _said(Checker(log), claim)
 
 
+def of_totals(log: Log, right: totals.Sums) -> Iterator[Fault]:
+    if totals.stored(log) != right:
+        yield Fault(log.position, "projection_differs", f"mb_totals is wrong; {REBUILD}")
+
+
 def _extra_rows(log: Log, whole: Checked) -> Iterator[Fault]:
-    for table in tables.metadata.sorted_tables:
+    yield from of_totals(log, totals.of_the_journal(log))
+    for table in (each for each in tables.metadata.sorted_tables if each is not tables.totals):
         with log.database.reading() as connection:
             stored = connection.scalar(select(func.count()).select_from(table))
         if stored != (given := whole.rows[table.name]):

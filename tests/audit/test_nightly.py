@@ -11,6 +11,7 @@ from ledger.store import checkpoints, key_files, snapshots
 from ledger.store.checkpoints import Checkpoints, Draft
 from projections import Views, close_month
 from projections.audit.signatures import Signer, public_pem
+from projections.sql import tables
 from tests import tampering
 from tests.audit.test_deriving import put_to_sleep
 from tests.tampering import sql
@@ -217,6 +218,9 @@ def test_account_with_no_new_event_that_a_run_should_have_billed_is_found(s, hid
         "UPDATE mb_accounts SET balance_cents = 0",
         "DELETE FROM mb_entries WHERE position > :at",
         "DELETE FROM mb_open_items",
+        "UPDATE mb_totals SET cents = 0 WHERE month = '2025-02'",
+        "DELETE FROM mb_standings WHERE day = (SELECT max(day) FROM mb_standings)",
+        "UPDATE mb_particulars SET until = until - 1 WHERE account = 'B'",
         "UPDATE mb_cash SET position = :at + 1 WHERE position = :at",
         "INSERT INTO mb_details VALUES ('A', 'note', '1', 'x')",
     ],
@@ -227,6 +231,13 @@ def test_wrong_row_of_a_touched_account_is_found(s, change):
     assert s.nightly().fault.code == "projection_differs"
     s.views.rebuild()
     assert (s.nightly().since, s.views.last_verification().partial.fault) == (s.head, None)
+
+
+def test_every_table_is_of_a_kind_that_it_compares():
+    keys = {table.name: table.c[0].name for table in tables.metadata.sorted_tables}
+    assert [name for name, key in keys.items() if key not in ("account", "position")] == [
+        "mb_totals"
+    ]
 
 
 def test_only_the_account_that_a_repair_reached_is_derived_from_its_beginning(s):
