@@ -73,9 +73,9 @@ def _first(fault: Fault) -> tuple[bool, int, bool, Fault]:
 class Checker:
     """Make it, and use it, in transactions that see the log at one and the same moment."""
 
-    def __init__(self, log: Log, only_caches: bool = False, after: int = 0) -> None:
+    def __init__(self, log: Log, after: int = 0) -> None:
         """Rows of events up to the position `after` are not compared."""
-        self._only_caches, self._after = only_caches, after
+        self._after = after
         self.log, self._replayer = log, Replayer(log.books(), log.stream(STREAM), whole=True)
 
     @cached_property
@@ -96,8 +96,7 @@ class Checker:
             for lot in gathered(parts):
                 checked.found(self._snapshot_faults(dict(lot.pop(store_tables.snapshots, ()))))
                 self._compare(lot, checked)
-            if not self._only_caches:
-                checked.derived(self._discrepancies(list(names)), where)
+            checked.derived(self._discrepancies(list(names)), where)
         except Refusal as refusal:
             if refusal.code == "database_error":
                 raise
@@ -126,10 +125,10 @@ class Checker:
 
     def _faults(self, stretch: Stretch) -> Iterator[Fault]:
         for before, own in stretch.pieces:
-            yield from () if self._only_caches else self._replayer.faults(own, before)
+            yield from self._replayer.faults(own, before)
             if isinstance(state := stretch.states.get(own[0].originator_id), Account):
                 yield from unaccounted(state, own[-1].position)
-                if not self._only_caches and len((books := self._replayer.books).funds) > 1:
+                if len((books := self._replayer.books).funds) > 1:
                     yield from unshared(state, own, books)
                 state.trim()
         yield from (Fault(position, "stream_broken", why) for position, why in stretch.broken)

@@ -72,6 +72,8 @@ class RecentChecker(Checker):
         self._compare(stretch.rows(), checked)
         others = (each for each in _keyed_by("account") if each not in recent_cards.TABLES)
         checked.found(self._extra_rows(checked, others, stretch.states))
+        if checked.fault:
+            checked, stretch = Checked(), Stretch()
         if whole := [name for name in names if name not in stretch.states]:
             self.whole += len(whole)
             since.log.read.update(whole)

@@ -27,7 +27,8 @@ class RecentCards:
         by_day: dict[int, dict[str, list[Recorded]]] = defaultdict(dict)
         for name in (each for each in streams if each.startswith(Account.named(""))):
             if own := _carding(self._since.records(name)):
-                days = (vars(r.event).get("counts_from") or r.event.on for r in own)
+                fields = [vars(record.event) for record in own]
+                days = (day for f in fields for day in (f["on"], f.get("counts_from")) if day)
                 by_day[min(days).toordinal()][name.partition(":")[2]] = own
         for day, new in by_day.items():
             yield from map(Account.named, self._wrong_from(day, new))

@@ -57,7 +57,7 @@ def stretches(log: Log, first: str, last: str) -> Iterator[Stretch]:
                 if name.startswith(account):
                     for table, values in deriving.rows_of(own, closings).items():
                         stretch.standings.setdefault(table, []).extend(values)
-            except (LookupError, AttributeError, Refusal) as error:
+            except (LookupError, ValueError, AttributeError, Refusal) as error:
                 sound = False
                 stretch.broken.append((own[-1].position, f"{name} cannot be replayed: {error}"))
         if sound and restated and not name.startswith(account):
