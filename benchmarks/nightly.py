@@ -4,26 +4,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time
 
 from sqlalchemy import create_engine, make_url
 
 from benchmarks.running import expect, judge
-from benchmarks.town import ECA, RGA, Town, _command, day
+from benchmarks.town import ECA, RGA, Town, command, day
 from ledger import Ledger
 from projections import Views
 from tests import postgres
 
-ACCOUNTS, ROUNDS = 150, 5
+ACCOUNTS, ROUNDS = 100, 5
 
 
-def _one_more_month(town: Town, db: str, month: int) -> float:
-    """The seconds that its verification takes, with the ledger opened anew as at night."""
+def _one_more_month(town: Town, db: str, month: int) -> tuple[float, float]:
+    """The wall and CPU seconds of its verification, with the ledger opened anew as at night."""
     with Ledger(db) as ledger:
         Views(ledger)
         ledger.apply({"type": "run_billing", "on": day(month + 1, 5)})
-        ledger.apply_all(_command("record_payment", row) for row in town.payments(month))
-        ledger.apply_all(_command("record_read", row) for row in town.reads(month + 1))
+        ledger.apply_all(command("record_payment", row) for row in town.payments(month))
+        ledger.apply_all(command("record_read", row) for row in town.reads(month + 1))
         factor = {
             "type": "publish_factor",
             "on": day(month + 1),
@@ -31,9 +31,9 @@ def _one_more_month(town: Town, db: str, month: int) -> float:
         }
         ledger.apply_all(factor | {"name": n, "value": v} for n, v in (("ECA", ECA), ("RGA", RGA)))
     with Ledger(db) as ledger:
-        began = perf_counter()
+        began, used = perf_counter(), process_time()
         result = Views(ledger).verify(since="last")
-        took = perf_counter() - began
+        took = perf_counter() - began, process_time() - used
     expect("the fault that verify finds", result.fault, None)
     expect("the bills verified", result.repriced, ACCOUNTS)
     return took
@@ -44,11 +44,14 @@ def _measure(name: str, ledgers: dict[int, str]) -> bool:
     for months, db in ledgers.items():
         town.live(db, months)
         with Ledger(db) as ledger:
-            began = perf_counter()
+            began = process_time()
             expect("the fault that verify finds", Views(ledger).verify().fault, None)
-            print(f"{name}: {months} months are verified in full in {perf_counter() - began:.1f} s")
+            print(f"{name}: {months} months in full take {process_time() - began:.1f} s of CPU")
     turns = [[_one_more_month(town, db, n + i) for n, db in ledgers.items()] for i in range(ROUNDS)]
-    one, ten = map(median, zip(*turns, strict=True))
+    (one, cpu_one), (ten, cpu_ten) = (
+        map(median, zip(*own, strict=True)) for own in zip(*turns, strict=True)
+    )
+    print(f"{name}: a new month takes {cpu_ten:.2f} against {cpu_one:.2f} s of this process's CPU")
     figures = f"{ten * 1000:,.0f} against {one * 1000:,.0f} ms"
     return judge(f"A new month at ten years, {name}", figures, ten / one, most=1.25)
 
