@@ -35,7 +35,7 @@ class RecentCards:
 
     def _wrong_from(self, day: int, new: Mapping[str, Sequence[Recorded]]) -> Iterator[str]:
         numbers, before = list(new), reading.cards(self._log, list(new), day - 1)
-        cards, spans = defaultdict(list), defaultdict(list)
+        cards, spans = (defaultdict[str, list[bulk.Values]](list) for _ in TABLES)
         with self._log.database.reading() as connection:
             for table, found in ((tables.standings, cards), (tables.particulars, spans)):
                 since = day if found is cards else 0
