@@ -9,7 +9,7 @@ from time import perf_counter, process_time
 from sqlalchemy import create_engine, make_url
 
 from benchmarks.running import expect, judge
-from benchmarks.town import ECA, RGA, Town, command, day
+from benchmarks.town import Town, command, day
 from ledger import Ledger
 from projections import Views
 from tests import postgres
@@ -24,12 +24,7 @@ def _one_more_month(town: Town, db: str, month: int) -> tuple[float, float]:
         ledger.apply({"type": "run_billing", "on": day(month + 1, 5)})
         ledger.apply_all(command("record_payment", row) for row in town.payments(month))
         ledger.apply_all(command("record_read", row) for row in town.reads(month + 1))
-        factor = {
-            "type": "publish_factor",
-            "on": day(month + 1),
-            "month": f"{day(month + 1):%Y-%m}",
-        }
-        ledger.apply_all(factor | {"name": n, "value": v} for n, v in (("ECA", ECA), ("RGA", RGA)))
+        ledger.apply_all(town.factors(month + 1))
     with Ledger(db) as ledger:
         began, used = perf_counter(), process_time()
         result = Views(ledger).verify(since="last")
