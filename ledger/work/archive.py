@@ -100,6 +100,10 @@ class Archive:
         places, every = self._timeline
         return every[bisect(places, place) - 1]
 
+    def books_before(self, count: int) -> Books:
+        """After only so many of their standing events."""
+        return self._timeline[1][count]
+
     def fact(self, rows: Sequence[Row]) -> Fact:
         """From the events that a command recorded."""
         first, receipts = rows[0], (row.serial for row in rows if row.series == "receipt")

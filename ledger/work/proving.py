@@ -30,7 +30,7 @@ from ledger.store.log import Log
 from ledger.store.snapshots import Snapshot
 from ledger.store.tables import events
 from ledger.work import books_again
-from ledger.work.archive import Archive, published
+from ledger.work.archive import Archive
 from ledger.work.gathering import Gathered
 from ledger.work.registers import register_of
 from ledger.work.unit import Unit
@@ -44,8 +44,8 @@ _YEAR = timedelta(days=400)
 class Prover:
     """Make it, and use it, in transactions that see the log at one and the same moment."""
 
-    def __init__(self, log: Log, until: int = 2**62) -> None:
-        self._archive, self._register = Archive(log, until), register_of(log, until)
+    def __init__(self, log: Log, until: int = 2**62, archive: Archive | None = None) -> None:
+        self._archive, self._register = archive or Archive(log, until), register_of(log, until)
         self._terms = Terms(self._register, lookups.last_of_format_1(log))
 
     @cached_property
@@ -113,11 +113,12 @@ class Prover:
                 continue
 
     def of_books(self, after: int = 0) -> Iterator[Discrepancy]:
-        archive, books = self._archive, self._archive.books_at(0)
+        archive, count = self._archive, 0
         later = (name for name, place in archive.places_in_books.items() if place > after)
         rows = lookups.of_keys(archive.log, later)
         for name, own in groupby(archive.books.standing, attrgetter("fact")):
             every = list(own)
+            books, count = archive.books_before(count), count + len(every)
             entries = [each for each in every if not isinstance(each.event, BookErrorCorrected)]
             streams = {row.stream for row in rows.get(name, ())}
             # A bulky command is known only by its events.
@@ -136,8 +137,6 @@ class Prover:
                     if entry.event != event and fact.told.exact:
                         yield Discrepancy(entry.position, STREAM, *in_words(entry.event, event))
                         break
-            for entry in every:
-                books = published(books, entry.version, entry.event)
 
 
 def _of_request(log: Log, stream: str) -> Iterator[Discrepancy]:

@@ -1,12 +1,13 @@
 """Finding the streams whose new events cannot be seen to follow from their verified states.
 
-Nothing is judged here. Such a stream is derived again from its beginning, as in a full check.
+Such a stream is not judged here. It is derived again from its beginning, as in a full check.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from ledger.proof.deriving import Terms
+from ledger.proof.findings import Discrepancy
 from ledger.proof.onward import DerivingOnward
 from ledger.proof.passed_over import passed_over
 from ledger.proof.steps import round_of, steps_of
@@ -23,6 +24,7 @@ from ledger.store import lookups
 from ledger.store.checkpoints import UnsoundError
 from ledger.work.archive import Archive
 from ledger.work.gathering import Gathered, is_key
+from ledger.work.proving import Prover
 from ledger.work.registers import register_of
 from ledger.work.since import Since
 from tariffs.dates import iso
@@ -93,6 +95,9 @@ class Sifter:
         )
         wake_by = max(run.on for run, _ in runs)
         return self._since.with_work(iso(wake_by), iso(max(bills, default=date.min)))
+
+    def of_books(self) -> Iterator[Discrepancy]:
+        return Prover(self._since.log, archive=self._archive).of_books(self._since.position)
 
     def doubtful(self, streams: Sequence[str]) -> Iterator[str]:
         own = [name for name in streams if is_own(name)]

@@ -86,7 +86,7 @@ class Checker:
         return self._check([(first, last)], f"a stream from {first} to {last}")
 
     def check_books(self) -> Checked:
-        (checked := Checked()).derived(self._prover.of_books(self._after), "the books")
+        (checked := Checked()).derived(self._prover.of_books(), "the books")
         return checked
 
     def _check(self, ranges: Iterable[tuple[str, str]], where: str) -> Checked:

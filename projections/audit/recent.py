@@ -49,7 +49,7 @@ class RecentChecker(Checker):
             if progress:
                 progress(done, count)
         if STREAM in since.touched:
-            checked.add(self.check_books())
+            checked.derived(self._sifter.of_books(), "the books")
             if draft:
                 since.keep([STREAM], draft)
         checked.found(self._extra_rows(checked, _keyed_by("position")))
