@@ -10,6 +10,8 @@ from benchmarks.running import copy_of, expect, judge, meterbook
 from benchmarks.town import Town, day
 
 ACCOUNTS, MONTHS, ROUNDS = 20_000, 2, 5
+TOWN = Town(ACCOUNTS, spread=ACCOUNTS)
+"""No two of its homes use the same amount."""
 _TURN = (
     "Round {}: the baseline bills {:,.0f} and replays {:,.0f} a second; "
     "Meterbook bills {:,.0f}, rebuilds {:,.0f} and verifies {:,.0f}"
@@ -34,7 +36,7 @@ def _bytes_in_use(db: Path) -> int:
 
 
 def run(folder: Path) -> bool:
-    town, ready, turns = Town(ACCOUNTS), folder / "ready.db", []
+    town, ready, turns = TOWN, folder / "ready.db", []
     town.live(str(ready), MONTHS)
     for turn in range(ROUNDS):
         stock = baseline.measure(town, MONTHS, folder / f"baseline-{turn}.db")
@@ -48,16 +50,18 @@ def run(folder: Path) -> bool:
         turns.append((*stock, billed, replayed, verified.answer["repriced"] / verified.seconds))
         print(_TURN.format(turn + 1, *turns[-1]), flush=True)
     stored, replay, bills, events, checks = map(median, zip(*turns, strict=True))
-
-    unlike, db = Town(ACCOUNTS, spread=ACCOUNTS), folder / "unlike.db"
-    unlike.live(str(db), MONTHS)
-    apart = median(bill(unlike, MONTHS, copy_of(db), folder) for _ in range(ROUNDS))
+    slow_stock, _, slow, _, _ = min(turns, key=lambda turn: turn[2] / turn[0])
 
     print(f"A bill adds {grown / ACCOUNTS:,.0f} bytes, with its indexes and projections.")
     met = [
-        judge("Bill run", f"{bills:,.0f} against {stored:,.0f} bills/s", bills / stored, least=4),
+        judge("Bill run", f"{bills:,.0f} against {stored:,.0f} bills/s", bills / stored, least=5),
+        judge(
+            "Bill run, in its worst round",
+            f"{slow:,.0f} against {slow_stock:,.0f} bills/s",
+            slow / slow_stock,
+            least=5,
+        ),
         judge("Rebuild", f"{events:,.0f} against {replay:,.0f} events/s", events / replay, least=2),
         judge("Verify", f"{checks:,.0f} against {bills:,.0f} bills/s", checks / bills, least=1),
     ]
-    print(f"No two bills alike: {apart:,.0f} bills/s, {apart / stored:.2f} times the baseline.")
     return all(met)

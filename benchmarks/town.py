@@ -1,5 +1,6 @@
 """A made-up town of homes on CFU's rates, with its bills worked out apart from Meterbook."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -105,8 +106,11 @@ class Town:
                 for name, value in (("ECA", ECA), ("RGA", RGA))
             )
 
-    def live(self, db: str, months: int) -> None:
-        """A ledger with so many months billed and paid, and the next month's reads."""
+    def live(self, db: str, months: int, pause: Callable[[], object] = lambda: None) -> None:
+        """A ledger with so many months billed and paid, and the next month's reads.
+
+        `pause` is called where days would pass.
+        """
         self.found(db, months + 1)
         with Ledger(db) as ledger:
             Views(ledger)
@@ -114,8 +118,11 @@ class Town:
             for month in range(months + 1):
                 ledger.apply_all(_command("record_read", row) for row in self.reads(month))
                 if month < months:
+                    pause()
                     ledger.apply({"type": "run_billing", "on": day(month + 1, 5)})
+                    pause()
                     ledger.apply_all(_command("record_payment", r) for r in self.payments(month))
+                    pause()
 
 
 def _command(kind: str, row: Data) -> Data:

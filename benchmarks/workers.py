@@ -5,9 +5,8 @@ from statistics import median
 
 from sqlalchemy import create_engine, make_url
 
-from benchmarks.billing import ACCOUNTS, MONTHS, ROUNDS, bill
+from benchmarks.billing import ACCOUNTS, MONTHS, ROUNDS, TOWN, bill
 from benchmarks.running import expect, judge, meterbook
-from benchmarks.town import Town
 from tests import postgres
 
 
@@ -15,7 +14,7 @@ def run(folder: Path) -> bool:
     if not (binaries := postgres.binaries()):
         print("Two workers: not measured, since no PostgreSQL server is installed")
         return False
-    town, rates = Town(ACCOUNTS), {1: list[float](), 2: list[float]()}
+    town, rates = TOWN, {1: list[float](), 2: list[float]()}
     with postgres.server(binaries, durable=True) as address:
         url = make_url(address).set(drivername="postgresql+psycopg")
         ready, copy = (url.set(database=name).render_as_string() for name in ("ready", "copy"))
@@ -30,4 +29,4 @@ def run(folder: Path) -> bool:
             verified = meterbook("verify", "--workers", 2, db=copy, folder=folder)
             expect("the bills verified", verified.answer["repriced"], ACCOUNTS * (MONTHS + 1))
     one, two = map(median, rates.values())
-    return judge("Two workers", f"{two:,.0f} against {one:,.0f} bills/s", two / one, least=1.6)
+    return judge("Two workers", f"{two:,.0f} against {one:,.0f} bills/s", two / one, least=1.7)

@@ -81,6 +81,8 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 
 def tidy(value: Decimal) -> Decimal:
     """A quantity as it is written down: ten places at most, no trailing zeros, no exponent."""
+    if value and value.same_quantum(ONE):
+        return value
     short = value.quantize(_SHOWN, None, CONTEXT)
     whole = short.quantize(ONE, None, CONTEXT)
     return short.normalize(CONTEXT) if short != whole else whole or ZERO

@@ -74,7 +74,7 @@ def _copy_log(source: Database, target: Database, progress: Progress | None) -> 
                     f"the log of {source.name} is broken at position {position}; nothing was made",
                 )
             previous = row.hash
-        target.insert(events, rows)
+        Recorder(target).copy_in(rows)
         if progress:
             progress(position, last)
     return f"{position}:{previous}"

@@ -11,7 +11,7 @@ from ledger.state.registers import PLAIN_DIALS, Dials, Read
 from ledger.state.volumes import Used
 from tariffs.dates import DAY, billing_month, days_served
 from tariffs.money import CONTEXT, NO_CENTS, ONE, ZERO, exact, half_up, scaled, tidy, total
-from tariffs.pricing.taxes import Levied, Tax, Taxable, levy, name_of
+from tariffs.pricing.taxes import Levied, Tax, Taxable, levy, name_of, plain_taxes
 from tariffs.pricing.usage import NOTHING_CARRIED, Carried, Line, Quantities
 from tariffs.rates.services import ELECTRIC, PIPED
 from tariffs.rates.units import UNITS, WORDS
@@ -25,6 +25,7 @@ That of a fund other than the electric one has the fund's name after a tab, whic
 """
 
 GIFT = "gift:donations"
+_add = CONTEXT.add
 
 
 class Span(Value, frozen=True, kw_only=True):
@@ -129,7 +130,10 @@ class Served(Value, frozen=True, kw_only=True):
 
     @property
     def estimated(self) -> bool:
-        return "estimated" in [span.end.source for span in self.spans]
+        for span in self.spans:  # noqa: SIM110 (a generator takes three times as long)
+            if span.end.source == "estimated":
+                return True
+        return False
 
 
 class Part(Value, frozen=True, kw_only=True):
@@ -211,7 +215,7 @@ class Reckoning(Value, frozen=True, kw_only=True):
     def kwh(self) -> Decimal:
         kwh = ZERO
         for part in self.parts:
-            kwh = CONTEXT.add(kwh, part.kwh)
+            kwh = _add(kwh, part.kwh)
         return kwh
 
     @property
@@ -319,6 +323,16 @@ def levied(parts: Sequence[Part], own: Sequence[Line], taxes: Sequence[Tax]) -> 
         for part in parts
     ]
     return levy(services, taxes)
+
+
+def tax_lines_on(parts: Sequence[Part], own: Sequence[Line], taxes: Sequence[Tax]) -> list[Line]:
+    """The same lines. Who put what into a base matters only to a tax with terms of its own."""
+    lines = list(own)
+    for part in parts:
+        lines += part.lines
+    if (plain := plain_taxes(lines, taxes)) is not None:
+        return plain
+    return [each.line for each in levied(parts, own, taxes)]
 
 
 def _in_fund(key: str, fund: str) -> str:

@@ -40,18 +40,23 @@ def span_uses(
     served: Served, rate: Rate, zone: tzinfo, blocks: Blocks, notes: list[str]
 ) -> list[Quantities]:
     """The true use on each of the period's meters."""
-    uses = [with_periods(registered(span), rate, span.meter) for span in served.spans]
-    if [s for s, use in zip(served.spans, uses, strict=True) if s.blocks or "kwh" not in use]:
+    uses, by_registers = [], True
+    for span in served.spans:
+        uses.append(use := with_periods(registered(span), rate, span.meter))
+        by_registers = by_registers and not span.blocks and "kwh" in use
+    if not by_registers:
         from ledger.billing.interval_use import with_intervals  # numpy is slow to import
 
         uses = with_intervals(served, uses, rate, zone, blocks, notes)
-    return [_true_use(s, use, served, rate) for s, use in zip(served.spans, uses, strict=True)]
+    for at, span in enumerate(served.spans):
+        uses[at] = _true_use(span, uses[at], served, rate)
+    return uses
 
 
 def _true_use(span: Span, use: Quantities, served: Served, rate: Rate) -> Quantities:
     start, end = span.start, span.end
-    use = span.dials.true_use(use, start.on, end.on)
     if span.dials.errors:
+        use = span.dials.true_use(use, start.on, end.on)
         use = use | added_again(use, end, served, rate)
     return {name: tidy(value) for name, value in use.items()}
 

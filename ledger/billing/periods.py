@@ -63,7 +63,7 @@ def first_billable(account: Account) -> date | None:
     days = [read.on for metering in service.meterings for read in metering.reads]
     days += [cycle_end(service, account)] if _needs_no_read(service) else []
     days += [account.closed_on] if account.closed_on else []
-    return min(days, default=None)
+    return min(days) if days else None
 
 
 def _read_days(service: Service, percent: Decimal) -> list[date]:
@@ -298,8 +298,10 @@ def _cut_by_frequent_billing(account: Account, start: date, end: date) -> bool:
 
 
 def _span(metering: Metering, end: Read) -> Span:
-    days = metering.start.on, end.on
-    blocks = tuple([b.number for b in metering.blocks if touches(b.start, b.end, *days)])
+    blocks: tuple[int, ...] = ()
+    if metering.blocks:
+        days = metering.start.on, end.on
+        blocks = tuple(b.number for b in metering.blocks if touches(b.start, b.end, *days))
     return Span(
         meter=metering.meter, dials=metering.dials, start=metering.start, end=end, blocks=blocks
     )

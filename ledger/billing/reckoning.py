@@ -9,19 +9,22 @@ from msgspec.structs import replace
 
 from ledger.billing.demand_history import across_change
 from ledger.billing.flows import flows_of, with_winter
-from ledger.billing.inputs import Blocks, Part, Reckoning, Served, is_delivered, levied
+from ledger.billing.inputs import Blocks, Part, Reckoning, Served, is_delivered, tax_lines_on
 from ledger.billing.measuring import in_normal_weather, less, measured
 from ledger.state.books import Books
 from tariffs.dates import time_zone
 from tariffs.money import ZERO
 from tariffs.pricing import large_power
-from tariffs.pricing.engine import price
+from tariffs.pricing.engine import price, price_with_pattern
 from tariffs.pricing.taxes import Tax
 from tariffs.pricing.usage import METHOD, NOTHING_CARRIED, Carried, Line, Priced, Quantities, Usage
 from tariffs.rates.book import Rate, RateBook
 from tariffs.rates.services import ELECTRIC
 from tariffs.refusal import Held
 from tariffs.rules.book import RuleBook
+
+_PATTERNS = 20
+"""For the same terms there is one for each block that use may end in."""
 
 
 def reckon(
@@ -82,42 +85,34 @@ def reckon(
             flows[n].onto(part) if (n := part.served.service) in flows else part for part in parts
         ]
     if taxes:
-        lines += _tax_lines(parts, lines, taxes, books)
+        lines += tax_lines_on(parts, lines, taxes)
     return Reckoning(
         method=METHOD, rules=rules_version, parts=tuple(parts), taxes=taxes, tax_lines=tuple(lines)
     )
 
 
-def _tax_lines(
-    parts: list[Part], own: list[Line], taxes: tuple[Tax, ...], books: Books
-) -> list[Line]:
-    """Bills that share their lines, and their percentages, share their taxes."""
-    part, key = parts[0], None
-    if len(parts) == 1 and not own and not [tax for tax in taxes if tax.per_kwh]:
-        key = id(part.lines), id(taxes), part.served.service, part.kind, part.customer_class
-        if known := books.taxed.get(key):
-            return known[1]
-    lines = [each.line for each in levied(parts, own, taxes)]
-    if key:
-        books.taxed.keep(key, ((part.lines, taxes), lines))  # kept, so that no other has their ids
-    return lines
-
-
 def _priced(
     served: Served, use: Quantities, rules_version: int, books: Books, prices_on: date | None
 ) -> Priced:
-    """Homes that used the same kWh over the same days have the same lines, so are priced once."""
+    """Homes on the same terms for the same days are priced from the first that was like them."""
     rules = books.documents[rules_version].rules
     carried, key = _brought_forward(served, rules), None
-    start, end = served.days_served
     other_factors = {} if prices_on else served.other_factors
     if carried is NOTHING_CARRIED and not served.mid_month:
-        period = start, end, served.partial, served.idle_days, served.months, served.schedule
-        terms = served.options, served.attributes, served.exemptions
-        numbers = encode((use, terms, served.factors, other_factors, served.grounded_kwh))
-        key = period, numbers, served.rates, rules_version, prices_on, served.by_period
-        if known := books.priced.get(key):
-            return known
+        key = encode(
+            (
+                (served.start, served.end, served.last_day_counts, served.partial),
+                (served.idle_days, served.months, served.schedule, served.by_period),
+                (served.options, served.attributes, served.exemptions, served.grounded_kwh),
+                (served.factors, other_factors, served.rates, rules_version, prices_on, *use),
+            )
+        )
+        for known in books.patterns.get(key, ()):
+            if priced := known.fitted(use):
+                return priced
+        if priced := books.priced.get(same := key + encode(use)):
+            return priced
+    start, end = served.days_served
     usage = Usage(
         start=start,
         end=end,
@@ -136,8 +131,14 @@ def _priced(
         by_period=served.by_period or not any(span.blocks for span in served.spans),
         months=served.months,
     )
-    priced = price(usage, books.editions(served.rates), rules, prices_on)
-    return books.priced.keep(key, priced) if key else priced
+    editions, patterns = books.editions(served.rates), books.patterns.get(key)
+    # Terms that gave no pattern at first are not searched for one again.
+    if key is None or patterns == []:
+        priced = price(usage, editions, rules, prices_on)
+    else:
+        priced, pattern = price_with_pattern(usage, editions, rules, prices_on)
+        books.patterns.keep(key, [*(patterns or ())[-_PATTERNS:], *filter(None, [pattern])])
+    return books.priced.keep(same, priced) if key else priced
 
 
 def _brought_forward(served: Served, rules: RuleBook) -> Carried:

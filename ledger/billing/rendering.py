@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import ClassVar
 
 from ledger.billing.bill import BillRendered
@@ -20,7 +21,9 @@ from tariffs.money import NO_CENTS, ZERO, total
 from tariffs.rates.services import ELECTRIC
 from tariffs.refusal import Held
 from tariffs.rules.billing import Reads
-from tariffs.values import LARGEST
+from tariffs.values import LARGEST, unchecked
+
+_LARGEST = Decimal(LARGEST)
 
 
 class AccountSettled(AccountEvent):
@@ -42,12 +45,18 @@ def render(account: Account, periods: Sequence[Served], on: date, books: Books) 
     )
     reckoning = reckon(periods, taxes, books.rules_version(on), books, blocks)
     amounts = reckoning.amounts()
-    if max(map(abs, amounts.values()), default=0) >= LARGEST:
-        raise Held("amount_too_large", "the bill is beyond belief; check the reads and multiplier")
+    for amount in amounts.values():
+        if abs(amount) >= _LARGEST:
+            raise Held(
+                "amount_too_large", "the bill is beyond belief; check the reads and multiplier"
+            )
 
     final = first.end == account.closed_on
     due_on: date | None
-    due_on, clause = due_date(account, on, rules, final)
+    key = books.version, on, final, account.customer_class, account.government, account.due_day
+    due_on, clause = books.due_dates.get(key) or books.due_dates.keep(
+        key, due_date(account, on, rules, final)
+    )
     late_after = None
     if rules.frequent_billing and account.billing_days(first.start) and not final:
         late_after, clause = due_on, rules.frequent_billing.clause
@@ -60,29 +69,34 @@ def render(account: Account, periods: Sequence[Served], on: date, books: Books) 
     if rules.summary_billing and account.summary and not final:
         due_on, late_after, clause = None, None, rules.summary_billing.clause
     # A budget plan asks for its own amount, so a gift there would be deferred unseen.
-    if budget_amount is None and [each for each in periods if each.options.get("round_up")]:
-        reckoning = rounded_up(reckoning, rules.round_up)
-        amounts = reckoning.amounts()
+    for served in periods if budget_amount is None else ():
+        if served.options.get("round_up"):
+            reckoning = rounded_up(reckoning, rules.round_up)
+            amounts = reckoning.amounts()
+            break
+    restarts = {}
+    for served in periods:
+        if served.spans and not served.spans[-1].end.has_dials:
+            restarts[served.service] = _restart(served, books, blocks)
     item = f"bill-{iso(first.end)}"
-    return BillRendered(
-        on=on,
-        account=account.id,
-        item=item if first.service == 1 else f"{item}-{first.service}",
-        reckoning=reckoning,
-        total=total(amounts.values()),
-        budget_amount=budget_amount,
-        due_on=due_on,
-        late_after=late_after,
-        due_clause=clause,
-        final=final,
-        flags=_flags(account, reckoning, rules.reads),
-        restarts={
-            served.service: _restart(served, books, blocks)
-            for served in periods
-            if served.spans and not served.spans[-1].end.has_dials
-        },
-        postings=against("receivable", by_role(amounts)),
-    )
+    fields = {
+        "on": on,
+        "postings": against("receivable", by_role(amounts)),
+        "account": account.id,
+        "item": item if first.service == 1 else f"{item}-{first.service}",
+        "reckoning": reckoning,
+        "total": total(amounts.values()),
+        "budget_amount": budget_amount,
+        "due_on": due_on,
+        "late_after": late_after,
+        "due_clause": clause,
+        "final": final,
+        "flags": _flags(account, reckoning, rules.reads),
+        "restarts": restarts,
+        "asked_later": (),
+        "forgone": {},
+    }
+    return unchecked(BillRendered, fields)
 
 
 def _restart(served: Served, books: Books, blocks: Blocks) -> Read:
@@ -99,9 +113,15 @@ def _restart(served: Served, books: Books, blocks: Blocks) -> Read:
 
 def _flags(account: Account, reckoning: Reckoning, rule: Reads) -> tuple[str, ...]:
     flags, parts = [], reckoning.parts
-    if [part for part in parts if part.served.estimated or has_estimated_data(part.notes)]:
+    estimated = minimum = False
+    for part in parts:
+        estimated = estimated or part.served.estimated
+        if part.notes:
+            estimated = estimated or has_estimated_data(part.notes)
+            minimum = minimum or "Minimum bill" in part.notes
+    if estimated:
         flags.append("estimated")
-    if [part for part in parts if "Minimum bill" in part.notes]:
+    if minimum:
         flags.append("minimum")
     electric = parts[0]
     if len(parts) > 1 or electric.kind != ELECTRIC:

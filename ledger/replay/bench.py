@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from datetime import date
+from operator import itemgetter
 from typing import cast
 
 from ledger.controls.approvals import decide
@@ -20,6 +21,7 @@ from tariffs.money import CENT
 
 Taken = tuple[str, int, Event]
 """An event, after its stream and its version."""
+_stream_of = itemgetter(0)
 
 
 class Bench(Facts):
@@ -78,7 +80,8 @@ class Bench(Facts):
 
     def take(self, decided: Iterable[Event]) -> list[Taken]:
         """Take all of a rule's events, and whatever they change about days gone by, or none."""
-        taken, books = list[Taken](), self._books
+        taken: list[Taken] = []
+        books = self._books
         try:
             for event in decided:
                 taken.append(self._apply(event))
@@ -86,11 +89,11 @@ class Bench(Facts):
                     following = on_a_bill.corrected(self.account(event.account), event, self)
                     for each in following:
                         taken.append(self._apply(each))
-            for stream in {each[0]: None for each in taken}:
+            for stream in (streams := dict.fromkeys(map(_stream_of, taken))):
                 if isinstance(account := self._states.get(stream), Account) and account.summary:
                     own = [event for name, _, event in taken if name == stream]
                     taken += map(self._apply, members.hold_adjustments(account, own))
-            for stream in {each[0]: None for each in taken}:
+            for stream in dict.fromkeys(map(_stream_of, taken)) if len(taken) > 1 else streams:
                 if isinstance(account := self._states.get(stream), Account):
                     for event in on_a_day.reassess(account, self):
                         taken.append(self._apply(event))

@@ -28,10 +28,13 @@ def bill(account: Account, on: date, facts: Facts) -> Events:
     while periods := next_periods(account, on, facts.books):
         if account.recent and on < account.recent[-1].on:
             raise Held("before_latest_bill", f"its latest bill is dated {account.recent[-1].on}")
-        periods = [_looking_back(account, served, facts) for served in periods]
+        for at, served in enumerate(periods):
+            if served.newly_chosen:
+                periods[at] = _looking_back(account, served, facts)
         rendered = render(account, periods, on, facts.books)
         yield rendered
-        yield from leaving.settle_with_bill(account, rendered)
+        if account.budget.deferred:
+            yield from leaving.settle_with_bill(account, rendered)
         if account.advances:
             yield from advances.credit_bill(account, rendered)
     if account.closed_on and account.closed_on <= on and all(map(is_billed_out, account.services)):
@@ -42,8 +45,6 @@ def bill(account: Account, on: date, facts: Facts) -> Events:
 
 
 def _looking_back(account: Account, served: Served, facts: Facts) -> Served:
-    if not served.newly_chosen:
-        return served
     earlier = [part for each in billed(facts.history(account.id)) for part in each.right.parts]
     return replace(served, carried=across_change(served, earlier, facts.books))
 

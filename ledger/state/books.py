@@ -24,7 +24,8 @@ from tariffs.refusal import Held
 if TYPE_CHECKING:
     from tariffs import RateBook, RuleBook
     from tariffs.pricing.engine import Editions
-    from tariffs.pricing.usage import Line, Priced
+    from tariffs.pricing.patterns import Pattern
+    from tariffs.pricing.usage import Priced
     from tariffs.rules.cases import Customer
 
 STREAM = "books"
@@ -109,7 +110,8 @@ class Books:
     """Each closing of a month: the first day that it left open, and its version."""
 
     priced: Memo[Priced] = field(default_factory=Memo, compare=False, repr=False)
-    taxed: Memo[tuple[object, list[Line]]] = field(default_factory=Memo, compare=False, repr=False)
+    patterns: Memo[list[Pattern]] = field(default_factory=Memo, compare=False, repr=False)
+    due_dates: Memo[tuple[date, str]] = field(default_factory=Memo, compare=False, repr=False)
     _periods: Memo[PeriodTerms] = field(default_factory=Memo, compare=False, repr=False)
     _taxes: Memo[tuple[Tax, ...]] = field(default_factory=Memo, compare=False, repr=False)
 
@@ -225,7 +227,7 @@ class Books:
         self, day: date, names: Iterable[str], exempt: Mapping[str, Decimal], *classes: str
     ) -> tuple[Tax, ...]:
         """The named taxes on services of these classes, less those exempted or displaced."""
-        key = self.version, day, (names := tuple(names)), repr(exempt), classes
+        key = self.version, day, (names := tuple(names)), repr(exempt) if exempt else "", classes
         if (known := self._taxes.get(key)) is not None:
             return known
         rates = {name: self.tax_rate(name, day) for name in names}

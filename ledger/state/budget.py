@@ -26,4 +26,7 @@ class Budget(State, kw_only=True):
         return self.amounts[-1][1] if self.amounts else None
 
     def amount_due(self, due_on: date) -> Decimal | None:
-        return next((amount for since, amount in reversed(self.amounts) if since <= due_on), None)
+        for since, amount in reversed(self.amounts):
+            if since <= due_on:
+                return amount
+        return None

@@ -86,4 +86,7 @@ class Collections(State, kw_only=True):
         return self.disconnected_on
 
     def idle_days(self, start: date, end: date) -> int:
-        return sum([days_shared(start, end, since, until) for since, until in self.idle])
+        days = 0
+        for since, until in self.idle:
+            days += days_shared(start, end, since, until)
+        return days

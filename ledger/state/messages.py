@@ -197,7 +197,7 @@ def against(role: str, credits: Mapping[str, Decimal]) -> Postings:
     postings = {role: sum(credits.values(), NO_CENTS)}
     for name, amount in credits.items():
         postings[name] = -amount
-    return {name: amount for name, amount in postings.items() if amount}
+    return postings if all(postings.values()) else {n: a for n, a in postings.items() if a}
 
 
 def opposite(postings: Postings) -> Postings:

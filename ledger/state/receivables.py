@@ -158,10 +158,14 @@ class Receivables(State, kw_only=True):
         for movement in self.movements():
             if movement.on > day:
                 break
-            if isinstance(movement, Credit):
+            if not isinstance(movement, Debt):
                 standing.pay(movement.amount, movement.pays)
                 continue
-            insort(standing.items, OpenItem(movement, movement.amount, movement.tax), key=age)
+            item = OpenItem(movement, movement.amount, movement.tax)
+            if standing.items:
+                insort(standing.items, item, key=age)
+            else:
+                standing.items = [item]
             if unapplied := standing.unapplied:
                 standing.unapplied = NO_CENTS
                 standing.pay(unapplied)

@@ -54,12 +54,16 @@ def insert(
     if is_sqlite(connection):
         # To undo one statement, SQLite copies every page that it touches. So a statement takes many
         # rows and, with FAIL, leaves the undoing to the transaction, as on PostgreSQL.
-        start = f"INSERT OR {'REPLACE' if replace else 'FAIL'} INTO {into} VALUES "
+        start, end = f"INSERT OR FAIL INTO {into} VALUES ", ""
+        if replace:
+            key, *others = (f'"{column.name}"' for column in table.columns)
+            changes = ", ".join(f"{name} = excluded.{name}" for name in others)
+            end = f" ON CONFLICT ({key}) DO UPDATE SET {changes}"
         many = _ROWS_A_STATEMENT
         whole = len(rows) - len(rows) % many
         for size, part in ((many, rows[:whole]), (1, rows[whole:])):
             if values := [_joined(part[at : at + size]) for at in range(0, len(part), size)]:
-                connection.exec_driver_sql(start + ", ".join([f"({marks})"] * size), values)
+                connection.exec_driver_sql(start + ", ".join([f"({marks})"] * size) + end, values)
         return
     if replace:
         delete(connection, table, [row[0] for row in rows])

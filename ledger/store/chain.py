@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from ledger.store.packing import unpacked
+
 GENESIS = "0" * 64
 
 
@@ -25,6 +27,7 @@ class Row(NamedTuple):
     series: str | None
     serial: int | None
     state: bytes
+    """The JSON, unpacked."""
     hash: str
     fact: str | None = None
     """On the first event of a command, the command. Format 1 did not store it."""
@@ -33,8 +36,13 @@ class Row(NamedTuple):
 METADATA = Row._fields.index("state")
 
 
+def row_of(stored: Sequence[Any]) -> Row:
+    """From what plain SQL gives."""
+    return Row._make((*stored[:METADATA], unpacked(stored[METADATA]), *stored[METADATA + 1 :]))
+
+
 def link(previous: str, metadata: Sequence[Any], state: bytes, fact: str | None = None) -> str:
     """SHA-256 of the previous hash, each column to `state` and any fact, a line feed apart."""
     lines = "\n".join([previous, *["" if value is None else f"{value}" for value in metadata], ""])
     told = b"" if fact is None else f"\n{fact}".encode()
-    return sha256(lines.encode() + state + told).hexdigest()
+    return sha256(lines.encode() + unpacked(state) + told).hexdigest()

@@ -10,7 +10,7 @@ from operator import attrgetter
 from sqlalchemy import ColumnElement, func, select
 
 from ledger.store import bulk
-from ledger.store.chain import Row
+from ledger.store.chain import Row, row_of
 from ledger.store.database import batches
 from ledger.store.log import PAGE, Log
 from ledger.store.recorder import Stamp
@@ -55,7 +55,7 @@ def of_keys(log: Log, keys: Iterable[str]) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     with log.database.reading() as connection:
         for some in batches(keys):
-            for row in map(Row._make, bulk.fetch(connection, query, among=some)):
+            for row in map(row_of, bulk.fetch(connection, query, among=some)):
                 found.setdefault(str(row.command_key), []).append(row)
     return found
 

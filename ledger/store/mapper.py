@@ -11,7 +11,8 @@ from ledger.state import revisions
 from ledger.state.codecs import codec, decoded, kind_of
 from ledger.state.messages import EVENTS, Event
 from ledger.store.chain import METADATA
-from ledger.store.recorder import Stamp, Stamped, stamp_of
+from ledger.store.packing import packed, unpacked
+from ledger.store.recorder import Ready, Stamp, Stamped, stamp_of
 from tariffs.refusal import Refusal
 
 
@@ -50,6 +51,13 @@ class EventMapper(Mapper[str]):
         return Recorded(stream, version, event, stored_event.stamp)
 
 
+def made_ready(record: Recorded) -> Ready:
+    """All of storing an event that needs no lock."""
+    state = codec(type(event := record.event)).write(event)
+    stream, version = record.originator_id, record.originator_version
+    return stream, version, event.topic, record.stamp, state, packed(state)
+
+
 def recorded(row: Sequence[Any]) -> Recorded:
     """From the log's columns, in the table's order."""
     stamp = stamp_of(row)
@@ -86,7 +94,7 @@ def _decoded(topic: str, state: bytes, stamp: Stamp) -> Event:
             "Meterbook does not know; upgrade Meterbook",
         )
     try:
-        return decoded(kind, stamp.topic_version, state)
+        return decoded(kind, stamp.topic_version, unpacked(state))
     except (ValueError, TypeError):
         raise Refusal(
             "log_damaged", f"position {stamp.position} cannot be read; run `meterbook verify`"

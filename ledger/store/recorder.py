@@ -17,6 +17,7 @@ from sqlalchemy.exc import IntegrityError
 from ledger.store import bulk
 from ledger.store.chain import GENESIS, Row, link
 from ledger.store.database import Database
+from ledger.store.packing import packed
 from ledger.store.tables import events
 from ledger.store.tables import tracking as tracked
 
@@ -53,6 +54,9 @@ class Stamped(StoredEvent):
         return own == other if type(other) is StoredEvent else self is other
 
 
+Ready = tuple[str, int, str, Stamp, bytes, bytes]
+"""An event's stream, version, topic and stamp, its JSON, and that as it is stored."""
+
 _stamped = itemgetter(*map(Row._fields.index, Stamp.__struct_fields__))
 
 
@@ -80,9 +84,25 @@ class Recorder(ProcessRecorder):
             raise persistence.IntegrityError(str(error.orig)) from error
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
-        with self._writing() as connection:
+        ready = [
+            (
+                str(each.originator_id),
+                each.originator_version,
+                each.topic,
+                each.stamp if isinstance(each, Stamped) else Stamp(),
+                each.state,
+                packed(each.state),
+            )
+            for each in stored_events
+        ]
+        with self._writing():
             if progress := kwargs.get("tracking"):
                 self.insert_tracking(progress)
+            return list(self.append(ready))
+
+    def append(self, ready: Sequence[Ready]) -> range:
+        """Gives their positions."""
+        with self._writing() as connection:
             head = self.head()
             first = position = head.position if head else 0
             previous = head.hash if head else GENESIS
@@ -91,23 +111,25 @@ class Recorder(ProcessRecorder):
             now = max(now, head.recorded_at) if head else now
             serials: dict[str, int] = {}
             rows = []
-            for stored in stored_events:
-                stamp = stored.stamp if isinstance(stored, Stamped) else Stamp()
+            for stream, version, topic, stamp, state, stored in ready:
                 position += 1
                 stamp.position, stamp.recorded_at = position, now
                 if series := stamp.series:
                     last = serials.get(series) or self._last_serial(connection, series)
                     stamp.serial = serials[series] = last + 1
                 metadata = (
-                    *(position, str(stored.originator_id), stored.originator_version, stored.topic),
-                    *(stamp.topic_version, stamp.effective_on, stamp.booked_on, now, stamp.actor),
-                    *(stamp.command, stamp.command_key, stamp.command_digest, stamp.source),
-                    *(stamp.claim, series, stamp.serial),
-                )
-                previous = link(previous, metadata, stored.state, stamp.fact)
-                rows.append((*metadata, stored.state, previous, stamp.fact))
+                    position, stream, version, topic, stamp.topic_version, stamp.effective_on,
+                    stamp.booked_on, now, stamp.actor, stamp.command, stamp.command_key,
+                    stamp.command_digest, stamp.source, stamp.claim, series, stamp.serial,
+                )  # fmt: skip
+                previous = link(previous, metadata, state, stamp.fact)
+                rows.append((*metadata, stored, previous, stamp.fact))
             self.database.insert(events, rows)
-        return list(range(first + 1, position + 1))
+        return range(first + 1, position + 1)
+
+    def copy_in(self, rows: Sequence[Row]) -> None:
+        """Rows of another log, with the places and hashes that they have."""
+        self.database.insert(events, [row._replace(state=packed(row.state)) for row in rows])
 
     @staticmethod
     def _last_serial(connection: Connection, series: str) -> int:

@@ -66,7 +66,7 @@ def is_possible(database: Database) -> bool:
 
 
 @contextmanager
-def _aside(database: Database) -> Iterator[Connection]:
+def aside(database: Database) -> Iterator[Connection]:
     """A transaction beside the one that this thread may have open."""
     try:
         with database.engine.connect() as connection:
@@ -95,7 +95,7 @@ def may_post(database: Database) -> bool:
         for table in (to_do, done)
         for privilege in ("INSERT", "UPDATE", "DELETE")
     )
-    with _aside(database) as connection:
+    with aside(database) as connection:
         row = connection.execute(
             select(func.current_setting("transaction_read_only") == "off", *allowed)
         ).one()
@@ -111,10 +111,10 @@ def share(
         {"job": job, "number": number, "task": text, "part": json.dumps(part)}
         for number, part in enumerate(parts)
     ]
-    with _aside(database) as alive:
+    with aside(database) as alive:
         alive.execute(select(func.pg_advisory_xact_lock(_JOBS, job)))
         alive.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
-        with _aside(database) as connection:
+        with aside(database) as connection:
             _sweep(connection)
             connection.execute(insert(to_do), rows)
         waiting = set(range(len(parts)))
@@ -125,8 +125,17 @@ def share(
                 yield number, json.loads(result)
             if waiting and not worked:
                 time.sleep(_POLL_SECONDS)
-    with _aside(database) as connection:
+        _let_finish(database, job)
+    with aside(database) as connection:
         _sweep(connection)
+
+
+def _let_finish(database: Database, job: int) -> None:
+    """A worker renews its batch's snapshots after storing it, and may be stopped when this ends."""
+    in_hand, until = select(to_do.c.number).where(to_do.c.job == job), time.monotonic() + 2
+    with aside(database) as connection:
+        while connection.scalar(in_hand.limit(1)) is not None and time.monotonic() < until:
+            time.sleep(_POLL_SECONDS)
 
 
 def _results(database: Database, job: int, waiting: set[int], worked: bool) -> list[Any]:
@@ -134,7 +143,7 @@ def _results(database: Database, job: int, waiting: set[int], worked: bool) -> l
     query = select(done.c.number, done.c.result).where(
         done.c.job == job, done.c.number >= min(waiting)
     )
-    with _aside(database) as connection:
+    with aside(database) as connection:
         left = worked or connection.scalar(posted) is not None
         found = [row for row in connection.execute(query) if row.number in waiting]
     if not left and len(found) < len(waiting):
@@ -150,7 +159,7 @@ def help_once(database: Database, perform: Perform, passed_over: Collection[int]
 
 def _do_one(database: Database, perform: Perform, *where: ColumnElement[bool]) -> bool:
     free = select(to_do).where(*where).order_by(to_do.c.number).limit(1)
-    with _aside(database) as connection:
+    with aside(database) as connection:
         row = connection.execute(free.with_for_update(skip_locked=True)).first()
         if row is None:
             return False

@@ -14,6 +14,7 @@ from ledger.state.messages import Stream
 from ledger.state.streams import KINDS
 from ledger.store import bulk
 from ledger.store.database import Database, batches
+from ledger.store.sharing import aside
 from ledger.store.tables import SHAPE, snapshots
 from tariffs.dates import iso
 
@@ -55,6 +56,27 @@ def take(stream: str, state: Stream, wake: date | None, bill: date | None) -> Sn
 
 def save(database: Database, taken: Sequence[bulk.Values]) -> None:
     database.insert(snapshots, taken, replace=True)
+
+
+_RENEW = """
+UPDATE mb_snapshots s SET (version, checksum, wake_on, bill_on, seal, state)
+    = (n.version, n.checksum, n.wake_on, n.bill_on, n.seal, n.state)
+FROM unnest(%b::text[], %b::int[], %b::bigint[], %b::text[], %b::text[], %b::text[], %b::bytea[])
+    AS n (stream, version, checksum, wake_on, bill_on, seal, state)
+WHERE s.stream = n.stream COLLATE "C" AND s.version <= n.version AND s.ctid = ANY(ARRAY(
+    SELECT ctid FROM mb_snapshots WHERE stream = ANY(%b) FOR UPDATE SKIP LOCKED
+))
+"""
+
+
+def renew(database: Database, taken: Sequence[Snapshot]) -> None:
+    """On the ledger's own PostgreSQL engine: replace stored ones, without the write lock.
+
+    It waits for no writer, and so leaves alone any that one has in hand or has taken further.
+    """
+    columns = list(map(list, zip(*taken, strict=True)))
+    with aside(database) as connection:
+        connection.exec_driver_sql(_RENEW, (*columns, columns[0]))
 
 
 _LATEST = """

@@ -9,7 +9,10 @@ from sqlalchemy import (
     String,
     Table,
     Text,
+    TypeDecorator,
 )
+
+from ledger.store.packing import unpacked
 
 FORMAT = 2
 """The storage format that this program writes. Each has a migration of the same number."""
@@ -20,10 +23,22 @@ Position = BigInteger().with_variant(Integer, "sqlite")
 Key = Text().with_variant(Text(collation="C"), "postgresql")
 """Text that sorts by code point on both databases."""
 
+
+class _Packed(TypeDecorator[bytes]):
+    """A query gives the JSON. Plain SQL gives what is stored."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def process_result_value(self, value: bytes | None, dialect: object) -> bytes | None:
+        return value and unpacked(value)
+
+
 _log = MetaData()
 caches = MetaData()
 
-storage_format = Table("mb_format", _log, Column("version", Integer))
+storage_format = Table("mb_format", _log, Column("version", Integer), Column("dictionary", Text))
+"""The dictionary is there for whoever reads the log without Meterbook."""
 
 events = Table(
     "mb_events",
@@ -44,7 +59,7 @@ events = Table(
     Column("claim", Text),
     Column("series", Text),
     Column("serial", BigInteger),
-    Column("state", LargeBinary),
+    Column("state", _Packed),
     Column("hash", String(64)),
     Column("fact", Text),
 )

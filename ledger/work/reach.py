@@ -19,6 +19,7 @@ from ledger.state.revisions import Restated
 from ledger.store import bulk, lookups
 from ledger.store.database import batches
 from ledger.store.log import Log
+from ledger.store.packing import unpacked
 from ledger.store.tables import events
 from ledger.work.registers import register_of
 from ledger.work.unit import Unit
@@ -108,7 +109,8 @@ def _perhaps_outside(log: Log, is_covered: Callable[[_Place], bool]) -> Iterator
     with log.database.reading() as connection:
         rows = bulk.fetch(connection, query, among=[AccountOpened.topic, AccountChanged.topic])
         streams = {name for name in connection.scalars(repaired) if name.startswith("account:")}
-    latest, decode = {stream: state for _, stream, state in sorted(rows)}, Decoder(_Place).decode
+    latest = {stream: unpacked(state) for _, stream, state in sorted(rows)}
+    decode = Decoder(_Place).decode
     streams.update(name for name, state in latest.items() if not is_covered(decode(state)))
     for some in batches(sorted(streams)):
         unit = Unit(log, "")

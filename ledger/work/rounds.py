@@ -23,6 +23,8 @@ from ledger.work.outcomes import EVENTS_KEPT, Outcome, Progress
 from ledger.work.unit import Cause, Follower, Unit
 
 CORRECTING = "correct_books"
+_AT_HAND = 40
+"""Accounts that stay in the processor's cache from decoding to encoding."""
 _Stored = Callable[[Sequence[Recorded], Sequence[Hold]], None]
 """Called in the transaction that stores a batch's events."""
 
@@ -122,12 +124,16 @@ class Round:
             with database.reading():
                 unit = Unit(self.log, self.actor)
                 unit.done_through = run.on if run else date.min
-                unit.load(map(Account.named, numbers), refresh=bool(run))
-                for number in numbers:
-                    unit.carry_out(until_held(self._work(number, unit), number, held), cause)
+                unit.fetch_ahead(streams := list(map(Account.named, numbers)))
+                for at in range(0, len(numbers), _AT_HAND):
+                    unit.load(some := streams[at : at + _AT_HAND], refresh=bool(run))
+                    for number in numbers[at : at + _AT_HAND]:
+                        unit.carry_out(until_held(self._work(number, unit), number, held), cause)
+                    unit.make_ready(some if run else ())
             if run and unit.pending:
                 unit.pending[0].stamp.fact = as_fact(run, whole=self.whole)
-            unit.store([*self.followers, lambda records, _: stored(records, held)])
+            shared = not self.whole and sharing.is_possible(database)
+            unit.store([*self.followers, lambda records, _: stored(records, held)], shared)
         return unit.pending, held
 
 

@@ -19,8 +19,8 @@ from ledger.state.streams import blank, replay
 from ledger.store import snapshots
 from ledger.store.database import batches
 from ledger.store.log import Log
-from ledger.store.mapper import Recorded
-from ledger.store.recorder import Stamp
+from ledger.store.mapper import Recorded, made_ready
+from ledger.store.recorder import Ready, Stamp
 from ledger.work.cautions import check_span
 from tariffs.dates import iso
 
@@ -58,11 +58,20 @@ class Unit(Bench):
         self._stored_events: dict[str, list[Event]] = {}
         self._refresh: set[str] = set()
         self._wake_on: dict[str, str] = {}
+        self._fetched: dict[str, snapshots.Snapshot | None] = {}
+        self._ready: list[Ready] = []
+        self._taken: dict[str, snapshots.Snapshot] = {}
+
+    def fetch_ahead(self, streams: Iterable[str]) -> None:
+        """Spare `load` its query, while leaving it the decoding."""
+        self._fetched = snapshots.stored(self.log.database, streams)
 
     def load(self, streams: Iterable[str], refresh: bool = False) -> None:
         """Fetch many states in one query. With `refresh`, their snapshots are taken anew."""
         wanted = [stream for stream in dict.fromkeys(streams) if stream not in self._states]
-        found = snapshots.stored(self.log.database, wanted) if wanted else {}
+        found = {each: self._fetched.pop(each) for each in wanted if each in self._fetched}
+        if len(found) < len(wanted):
+            found |= snapshots.stored(self.log.database, (s for s in wanted if s not in found))
         for stream in wanted:
             if snapshot := found.get(stream):
                 state, self._wake_on[stream] = snapshots.decoded(snapshot), snapshot.wake_on
@@ -136,23 +145,35 @@ class Unit(Bench):
         )
         return Recorded(stream, version, event, stamp)
 
-    def store(self, followers: Iterable[Follower]) -> None:
-        """Raises IntegrityError if another writer changed anything that this unit relied on."""
+    def make_ready(self, streams: Iterable[str]) -> None:
+        """Do ahead of `store` what needs no lock, for all events so far and for some streams."""
+        self._ready += map(made_ready, self.pending[len(self._ready) :])
+        for stream in streams:
+            state, known = self._states[stream], self._taken.get(stream)
+            if not known or known.version != state.version:
+                self._taken[stream] = snapshot_of(stream, state, self.done_through)
+
+    def store(self, followers: Iterable[Follower], shared: bool = False) -> None:
+        """Raises IntegrityError if another writer changed anything that this unit relied on.
+
+        If the work is `shared`, others are waiting for the lock, so snapshots are renewed after it.
+        """
         changed = dict.fromkeys(each.originator_id for each in self.pending)
         changed.pop(STREAM, None)
         idle = sorted(self._refresh - changed.keys())
         if not (self.pending or idle):
             return
-        states = self._states
-        taken = [snapshot_of(s, states[s], self.done_through) for s in (*changed, *idle)]
-        # Whatever can be done before the lock is taken lets other writers get on.
-        stored = list(map(self.log.mapper.to_stored_event, self.pending))
+        self.make_ready(streams := [*changed, *idle])
+        states, renewable = self._states, self._wake_on if shared else ()
+        taken = [self._taken[stream] for stream in streams if stream not in renewable]
         with self.log.database.writing():
             if self.log.books().version != self._stored_books.version:
                 raise IntegrityError("the books changed")
-            self.log.recorder.insert_events(stored)
+            self.log.recorder.append(self._ready)
             # If an idle stream has moved on, its snapshot is merely stale, which is detected.
             snapshots.save(self.log.database, taken)
             accounts = [state for s in changed if isinstance(state := states[s], Account)]
             for follow in followers if self.pending else ():
                 follow(self.pending, accounts)
+        if later := [self._taken[stream] for stream in streams if stream in renewable]:
+            snapshots.renew(self.log.database, later)

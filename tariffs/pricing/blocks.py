@@ -56,7 +56,7 @@ def by_block(charge: Blocks, unit: str, sheet: Sheet) -> Iterator[Draft]:
             price = figure(block.price, sheet) + block.adjustment
             if charge.times:
                 price *= sheet.value(charge.times)
-            yield Draft(charge, label, inside, unit, price, "usage", shares)
+            yield Draft(charge, label, inside, unit, price, "usage", shares, (start, limit))
 
 
 def _flat(block: Block, charge: Blocks, label: str, sheet: Sheet) -> Draft:

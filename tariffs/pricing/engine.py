@@ -9,6 +9,7 @@ from tariffs.dates import DAY, add_months, months_between
 from tariffs.money import ZERO, tidy
 from tariffs.pricing import exports, grounds, large_power, lengths, lines, on_a_base, quantities
 from tariffs.pricing.blocks import blocks
+from tariffs.pricing.patterns import Pattern, pattern_of
 from tariffs.pricing.sharing import shared
 from tariffs.pricing.sheet import Draft, Sheet
 from tariffs.pricing.usage import NOTHING_CARRIED, Carried, Priced, Quantities, Usage
@@ -23,6 +24,20 @@ Editions = Sequence[tuple[date, RateBook]]
 
 def price(usage: Usage, editions: Editions, rules: RuleBook, on: date | None = None) -> Priced:
     """The lines before tax. With `on`, that day's prices apply in place of the period's own."""
+    return _in_full(usage, editions, rules, on)[0]
+
+
+def price_with_pattern(
+    usage: Usage, editions: Editions, rules: RuleBook, on: date | None = None
+) -> tuple[Priced, Pattern | None]:
+    """The same and, if there is one, a quicker way to price more or less use on the same terms."""
+    priced, sheets = _in_full(usage, editions, rules, on)
+    return priced, pattern_of(sheets[0], priced) if len(sheets) == 1 else None
+
+
+def _in_full(
+    usage: Usage, editions: Editions, rules: RuleBook, on: date | None
+) -> tuple[Priced, list[Sheet]]:
     designation, moved = usage.schedule, None
     watch = rules.large_power
     if watch and large_power.watched(watch, editions[-1][1], designation):
@@ -49,7 +64,7 @@ def price(usage: Usage, editions: Editions, rules: RuleBook, on: date | None = N
     if watch:
         last.earlier("kw", watch.months)
         last.earlier("kwh", watch.months)
-    return Priced(
+    priced = Priced(
         schedule=designation,
         lines=tuple([draft.line() for draft in drafts if not draft.charge.tax]),
         taxes=tuple([draft.line() for draft in drafts if draft.charge.tax]),
@@ -57,6 +72,7 @@ def price(usage: Usage, editions: Editions, rules: RuleBook, on: date | None = N
         carried=_carried(last, designation if designation != usage.schedule else None),
         notes=tuple(dict.fromkeys(notes)),
     )
+    return priced, sheets
 
 
 def _derived(sheet: Sheet) -> Quantities:
@@ -141,14 +157,14 @@ def _priced(
         sheet.notes.append(f"Prorated by {days}/{periods.days_in_month}: {basis}")
 
     quantities.stand_ins(sheet)
-    exported = exports.method(sheet)
+    exported = sheet.exported = exports.method(sheet)
     if exported == "bank":
         exports.use_bank(sheet)
     elif exported == "monthly":
         exports.net_monthly(sheet)
     quantities.derive(sheet)
 
-    charges: Iterable[Charge] = rate.charges_by_month[sheet.season_month]
+    charges: Sequence[Charge] = rate.charges_by_month[sheet.season_month]
     if exported in ("bank", "purchase"):
         charges = [charge for charge in charges if not exports.is_export(charge)]
     if rules.riders:
@@ -159,6 +175,7 @@ def _priced(
             if designation in r.schedules or (electric and not r.schedules)
         )
         charges = [*charges, *added]
+    sheet.charges = [*charges, *rate.taxes]
     _charge(charges, sheet, capped)
     if usage.grounded_kwh:
         sheet.drafts += grounds.relief(sheet)

@@ -1,22 +1,28 @@
 """The working sheet on which one period is priced."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 from tariffs.dates import months_between
-from tariffs.money import CENT, ONE, ZERO, cents, tidy, to_step
+from tariffs.money import CENT, ONE, ZERO, Direction, cents, tidy, to_step
 from tariffs.pricing.usage import Line, Quantities, Usage
 from tariffs.rates import conditions
 from tariffs.rates.book import STANDARD_OPTIONS, Rate, RateBook
-from tariffs.rates.charges import MONTHS_IN, BaseCharge, Per
+from tariffs.rates.charges import MONTHS_IN, BaseCharge, Charge, Per
 from tariffs.rates.peaks import PEAK_HOUR, SYSTEM_PEAK
 from tariffs.refusal import Held
 from tariffs.rules.book import RuleBook
 
 Shares = tuple[tuple[int | Decimal, int | Decimal], ...]
+
+
+def amount_of(value: Decimal, shares: Shares, direction: Direction) -> Decimal:
+    for part, whole in shares:
+        value = value * part / whole
+    return cents(value) if direction == "nearest" else to_step(value, CENT, direction)
 
 
 @dataclass(slots=True)
@@ -30,6 +36,8 @@ class Draft:
     price: Decimal
     basis: Literal["usage", "fixed"]
     shares: Shares = ()
+    block: tuple[Decimal, Decimal | None] | None = None
+    """Where the block that it prices begins and ends."""
 
     @property
     def unrounded(self) -> Decimal:
@@ -40,9 +48,7 @@ class Draft:
 
     @property
     def amount(self) -> Decimal:
-        value = self.unrounded if self.shares else self.quantity * self.price
-        direction = self.charge.round
-        return cents(value) if direction == "nearest" else to_step(value, CENT, direction)
+        return amount_of(self.quantity * self.price, self.shares, self.charge.round)
 
     def line(self) -> Line:
         charge = self.charge
@@ -85,6 +91,10 @@ class Sheet:
     period_banks: tuple[tuple[str, Decimal], ...] = ()
     served_on: date = date.min
     """The first of the days being priced, for seasons and factors that are shared by days."""
+    exported: str | None = None
+    """How received energy is treated."""
+    charges: Sequence[Charge] = ()
+    """All that were considered."""
 
     @property
     def season_month(self) -> int:

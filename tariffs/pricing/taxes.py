@@ -113,6 +113,17 @@ def levy(services: Sequence[Taxable], taxes: Iterable[Tax]) -> list[Levied]:
     return list(levied.values())
 
 
+def plain_taxes(lines: Sequence[Line], taxes: Iterable[Tax]) -> list[Line] | None:
+    """The lines that `levy` gives, if every tax is a percentage of all that is taxable."""
+    due, base = {}, [_base(lines, None)]
+    for tax in taxes:
+        if tax.terms or tax.per_kwh or tax.classes:
+            return None
+        if tax.percent:
+            due[tax.name] = _line(tax, PLAIN, base)
+    return list(due.values())
+
+
 def taxes_under(taxes: Mapping[str, Levy], error: type[Exception]) -> dict[str, list[str]]:
     """Each tax with those that it is on, which come before it."""
 

@@ -1,9 +1,10 @@
 """What pricing takes and what it gives. Bills store both."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Literal
+
+from msgspec import Struct
 
 from tariffs.dates import billing_month
 from tariffs.money import ZERO, total
@@ -93,8 +94,7 @@ class Line(Value, frozen=True, kw_only=True):
     """For a tax that the rate book levies, the service that it is on."""
 
 
-@dataclass(frozen=True)
-class Priced:
+class Priced(Struct, frozen=True, gc=False):
     schedule: str
     """The designation that was applied, which the rules may have changed."""
     lines: tuple[Line, ...]

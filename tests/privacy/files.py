@@ -1,15 +1,24 @@
 """Looking into a ledger's files, and making one as format 1 left it."""
 
+import re
 import sqlite3
 import subprocess
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from unittest.mock import patch
 
 from sqlalchemy import MetaData, Table
+from zstandard import (
+    DICT_TYPE_RAWCONTENT,
+    FRAME_HEADER,
+    ZstdCompressionDict,
+    ZstdDecompressor,
+    ZstdError,
+)
 
 from ledger.store import schema
 from ledger.store.database import Database
+from ledger.store.packing import DICTIONARY
 from ledger.store.tables import bank_accounts
 from tests.formats import stored
 
@@ -19,7 +28,20 @@ ROUTING = "011000015"
 def on_disk(db):
     """Every byte of a SQLite ledger. Closing one of its files in this process drops locks."""
     files = [f"{db}{end}" for end in ("", "-wal", "-shm") if Path(f"{db}{end}").exists()]
-    return subprocess.run(["cat", *files], capture_output=True, check=True).stdout
+    raw = subprocess.run(["cat", *files], capture_output=True, check=True).stdout
+    return raw + _packed_in(raw)
+
+
+def _packed_in(raw):
+    """What every frame among some bytes unpacks to, whether or not a row still has it."""
+    words = ZstdCompressionDict(DICTIONARY, dict_type=DICT_TYPE_RAWCONTENT)
+    found, unpack = [], ZstdDecompressor(dict_data=words)
+    for start in re.finditer(re.escape(FRAME_HEADER), raw):
+        with suppress(ZstdError):
+            found.append(
+                unpack.decompressobj().decompress(raw[start.start() : start.end() + 16_384])
+            )
+    return b"".join(found)
 
 
 def in_tables(ledger):
@@ -28,7 +50,7 @@ def in_tables(ledger):
         rows = (
             row for name in tables for row in connection.exec_driver_sql(f"SELECT * FROM {name}")
         )
-        return repr(list(rows))
+        return repr([*rows, *ledger.log.recorder.rows()])
 
 
 def number(index):

@@ -1,10 +1,12 @@
 """Format 2: each command is stored with its events, and a void frees what its fact had claimed.
 
-Text about people and month-end reports get tables beside the log.
+New events are packed. Text about people and month-end reports get tables beside the log.
 """
 
 import sqlalchemy as sa
 from alembic import op
+
+from ledger.store.packing import DICTIONARY
 
 revision = "2"
 down_revision = "1"
@@ -24,7 +26,9 @@ def upgrade() -> None:
         given = sa.text(where)
         op.create_index(name, "mb_events", columns, sqlite_where=given, postgresql_where=given)
     _beside_the_log()
-    op.execute("UPDATE mb_format SET version = 2")
+    op.add_column("mb_format", sa.Column("dictionary", sa.Text))
+    stating = sa.text("UPDATE mb_format SET version = 2, dictionary = :words")
+    op.execute(stating.bindparams(words=DICTIONARY.decode()))
 
 
 def _beside_the_log() -> None:
