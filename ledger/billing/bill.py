@@ -55,7 +55,9 @@ class BillRendered(Posted):
 
     def apply(self, account: Account) -> None:
         reckoning, due_on, on = self.reckoning, self.due_on, self.on
-        asked, tax = self.asks, total([line.amount for line in reckoning.tax_lines])
+        asked, tax = self.asks, NO_CENTS
+        for line in reckoning.tax_lines:
+            tax += line.amount
         if self.budget_amount is not None:
             tax = cents(tax * asked / self.total) if self.total > 0 else NO_CENTS
         account.receivables.touch(on)

@@ -61,8 +61,10 @@ def first_billable(account: Account) -> date | None:
     if len(account.services) > 1 and not is_plain(account):
         service = lead_of(account)
     days = [read.on for metering in service.meterings for read in metering.reads]
-    days += [cycle_end(service, account)] if _needs_no_read(service) else []
-    days += [account.closed_on] if account.closed_on else []
+    if _needs_no_read(service):
+        days.append(cycle_end(service, account))
+    if account.closed_on:
+        days.append(account.closed_on)
     return min(days) if days else None
 
 
@@ -116,8 +118,10 @@ def next_periods(account: Account, on: date, books: Books) -> list[Served]:
         _report_use_while_off(first, account, on, percent)
         return []
     lead = reached[0]
+    if len(running) == 1 and first.kind != "sewer":
+        return [_served(first, lead, account, on, books, percent)]
     ends = {first.number: lead}
-    if (len(running) > 1 or first.kind == "sewer") and not is_plain(account):
+    if not is_plain(account):
         return _together(running, first, lead, account, on, books, percent)
     for service in running[1:]:
         main = account.service(service.behind) if service.behind else None

@@ -52,7 +52,9 @@ def reckon(
         if served.weather != 1:
             uses[number] = in_normal_weather(uses[number], served.weather)
     for served in services:
-        _subtract(served, *rates[served.service], uses, notes)
+        book, rate = rates[served.service]
+        if rate.schedule.subtractive:
+            _subtract(served, book, rate, uses, notes)
 
     flows = flows_of(services, rates, rules) if len(uses) < len(rates) else None
 
@@ -66,6 +68,7 @@ def reckon(
         priced = _priced(served, use, rules_version, books, prices_on)
         for line in priced.taxes:
             lines.append(replace(line, service=served.service))
+        said = (*notes[served.service], *priced.notes)
         parts.append(
             Part(
                 served=served,
@@ -76,7 +79,7 @@ def reckon(
                 measured=use,
                 determinants=priced.determinants,
                 lines=priced.lines,
-                notes=tuple(dict.fromkeys([*notes[served.service], *priced.notes])),
+                notes=said and tuple(dict.fromkeys(said)),
                 carried=priced.carried,
             )
         )
@@ -175,8 +178,7 @@ def _subtract(
     notes: dict[int, list[str]],
 ) -> None:
     rule, own, main = rate.schedule.subtractive, served.service, served.behind
-    if rule is None:
-        return
+    assert rule
     in_season = not rule.season or int(served.month[5:]) in book.seasons[rule.season]
     kwh = uses[own].get("kwh", ZERO)
     if rule.voided_by and served.options.get(rule.voided_by) and main in uses:

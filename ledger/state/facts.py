@@ -60,8 +60,8 @@ class Facts(ABC):
 
     def account(self, number: str, on: date | None = None) -> Account:
         """The account, ready to be asked about the given day."""
-        account = self.find(Account, number)
-        if account is None:
+        account = self.state(Account, number)
+        if not account.exists:
             raise Refusal("unknown_account", f"there is no account {number!r}; check the number")
         if on and on < account.opened_on:
             raise Refusal(

@@ -177,13 +177,14 @@ class Receivables(State, kw_only=True):
             return
         standing = self.standing(through)
         later = [debt for debt in self.debts if debt.on > through]
-        self.debts = [item.left() for item in standing.items] + later
+        self.debts = [*map(OpenItem.left, standing.items), *later]
         self.credits = [credit for credit in self.credits if credit.on > through]
         if standing.unapplied:
             self.credits.insert(0, Credit("brought-forward", through, standing.unapplied))
         latest = max([date.min] + [day for _, day in self.terms if day <= through])
         self.terms = [term for term in self.terms if term[1] >= latest]
-        self.assessments = {d: a for d, a in self.assessments.items() if d >= assessments_since}
+        if self.assessments:
+            self.assessments = {d: a for d, a in self.assessments.items() if d >= assessments_since}
         if self.graces:
             self.graces = {late: falls for late, falls in self.graces.items() if falls > through}
         self.folded_through = through

@@ -34,6 +34,7 @@ class Row(NamedTuple):
 
 
 METADATA = Row._fields.index("state")
+_LINES = "%s\n" * (1 + METADATA)
 
 
 def row_of(stored: Sequence[Any]) -> Row:
@@ -43,6 +44,6 @@ def row_of(stored: Sequence[Any]) -> Row:
 
 def link(previous: str, metadata: Sequence[Any], state: bytes, fact: str | None = None) -> str:
     """SHA-256 of the previous hash, each column to `state` and any fact, a line feed apart."""
-    lines = "\n".join([previous, *["" if value is None else f"{value}" for value in metadata], ""])
+    lines = _LINES % (previous, *["" if value is None else value for value in metadata])
     told = b"" if fact is None else f"\n{fact}".encode()
     return sha256(lines.encode() + unpacked(state) + told).hexdigest()

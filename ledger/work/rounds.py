@@ -23,7 +23,7 @@ from ledger.work.outcomes import EVENTS_KEPT, Outcome, Progress
 from ledger.work.unit import Cause, Follower, Unit
 
 CORRECTING = "correct_books"
-_AT_HAND = 40
+_AT_HAND = 20
 """Accounts that stay in the processor's cache from decoding to encoding."""
 _Stored = Callable[[Sequence[Recorded], Sequence[Hold]], None]
 """Called in the transaction that stores a batch's events."""

@@ -118,7 +118,7 @@ class Unit(Bench):
         self, decided: Iterable[Event], cause: Cause = _TRIAL, fact: str | None = None
     ) -> list[Recorded]:
         """Take all of a rule's events or none. The first of them is stored with `fact`."""
-        records = [self._stamped(*each, cause) for each in self.take(decided)]
+        records = [self._stamped(s, version, e, cause) for s, version, e in self.take(decided)]
         if records:
             records[0].stamp.fact = fact
             self.pending += records
