@@ -6,7 +6,6 @@ Hashes are of the JSON, so how it is packed is no part of the record.
 import threading
 
 from zstandard import (
-    DICT_TYPE_RAWCONTENT,
     ZstdCompressionDict,
     ZstdCompressor,
     ZstdDecompressor,
@@ -14,7 +13,14 @@ from zstandard import (
     frame_content_size,
 )
 
-DICTIONARY = (
+_TABLES = bytes.fromhex(
+    "37a430ec9d8d266c3710c0d23407333003333003330412598b08b5ecfcee1f677733b9adbc4b8cfbbf6d5beb3d86"
+    "fd8d68026013119244a694457130a5cae868130100001c8b094542623b000004a040131f188c950a134ee6013144"
+    "0669290c622024012000008600011080320000000044f1a652b97498682a68944160000800080000000001000000"
+    "0400000008000000"
+)
+"""A dictionary's header (RFC 8878, 5): how often each byte and length occurs in events."""
+_WORDS = (
     b'"name":"","address":"","location":"","cycle":"","route":"","reason":"","memo":"","batch":"'
     b'"customer_class":"commercial","kind":"water","fund":"water","kind":"sewer","fund":"sewer",'
     b'"kind":"gas","fund":"gas","unit":"gallons","unit":"therms","sewage":{"sources":[],"main":'
@@ -40,7 +46,8 @@ DICTIONARY = (
     b'"price":"0.0","amount":"","clause":"The rate in force on the last day of service",'
     b'"group":"tax","taxable":false}]},"total":"","due_on":"20","due_clause":"'
 )
-"""What most events say. Stored events cannot be read without it, so not a byte may change."""
+DICTIONARY = _TABLES + _WORDS
+"""Stored events cannot be read without it, so not a byte may change."""
 
 _FRAME = b"\x28\xb5\x2f\xfd"
 _MOST = 65_536
@@ -49,9 +56,9 @@ _MOST = 65_536
 
 class _Tools(threading.local):
     def __init__(self) -> None:
-        words = ZstdCompressionDict(DICTIONARY, dict_type=DICT_TYPE_RAWCONTENT)
-        words.precompute_compress(level=1)
-        self.pack = ZstdCompressor(level=1, dict_data=words).compress
+        words = ZstdCompressionDict(DICTIONARY)
+        words.precompute_compress(level=3)
+        self.pack = ZstdCompressor(level=3, dict_data=words, write_dict_id=False).compress
         self.unpack = ZstdDecompressor(dict_data=words).decompress
 
 

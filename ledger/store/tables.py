@@ -37,7 +37,9 @@ class _Packed(TypeDecorator[bytes]):
 _log = MetaData()
 caches = MetaData()
 
-storage_format = Table("mb_format", _log, Column("version", Integer), Column("dictionary", Text))
+storage_format = Table(
+    "mb_format", _log, Column("version", Integer), Column("dictionary", LargeBinary)
+)
 """The dictionary is there for whoever reads the log without Meterbook."""
 
 events = Table(

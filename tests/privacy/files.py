@@ -9,7 +9,6 @@ from unittest.mock import patch
 
 from sqlalchemy import MetaData, Table
 from zstandard import (
-    DICT_TYPE_RAWCONTENT,
     FRAME_HEADER,
     ZstdCompressionDict,
     ZstdDecompressor,
@@ -34,7 +33,7 @@ def on_disk(db):
 
 def _packed_in(raw):
     """What every frame among some bytes unpacks to, whether or not a row still has it."""
-    words = ZstdCompressionDict(DICTIONARY, dict_type=DICT_TYPE_RAWCONTENT)
+    words = ZstdCompressionDict(DICTIONARY)
     found, unpack = [], ZstdDecompressor(dict_data=words)
     for start in re.finditer(re.escape(FRAME_HEADER), raw):
         with suppress(ZstdError):

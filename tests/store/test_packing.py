@@ -23,14 +23,14 @@ def stored_state(s, position):
 
 
 def test_dictionary_is_the_one_that_stored_events_need():
-    assert sha256(DICTIONARY).hexdigest().startswith("6520cdc88447b5ecd7f45d38317448e3")
+    assert sha256(DICTIONARY).hexdigest().startswith("75e63fb6c49e7d6ab2e968bb94781322")
 
 
 def test_outsider_can_read_the_log_and_check_its_chain_with_sql_and_zstandard(billed):
     with billed.ledger.log.database.reading() as connection:
         words = connection.exec_driver_sql("SELECT dictionary FROM mb_format").scalar_one()
         rows = connection.exec_driver_sql("SELECT * FROM mb_events ORDER BY position").all()
-    reader = zstandard.ZstdDecompressor(zstandard.ZstdCompressionDict(words.encode()))
+    reader = zstandard.ZstdDecompressor(zstandard.ZstdCompressionDict(words))
     previous, totals = "0" * 64, []
     for *columns, state, own, fact in rows:
         text = state if state.startswith(b"{") else reader.decompress(state)

@@ -26,9 +26,9 @@ def upgrade() -> None:
         given = sa.text(where)
         op.create_index(name, "mb_events", columns, sqlite_where=given, postgresql_where=given)
     _beside_the_log()
-    op.add_column("mb_format", sa.Column("dictionary", sa.Text))
+    op.add_column("mb_format", sa.Column("dictionary", sa.LargeBinary))
     stating = sa.text("UPDATE mb_format SET version = 2, dictionary = :words")
-    op.execute(stating.bindparams(words=DICTIONARY.decode()))
+    op.execute(stating.bindparams(sa.bindparam("words", DICTIONARY, sa.LargeBinary)))
 
 
 def _beside_the_log() -> None:
