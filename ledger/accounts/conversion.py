@@ -10,7 +10,6 @@ from pydantic import Field
 from ledger.billing.demand_history import past_demands
 from ledger.billing.due_dates import due_date
 from ledger.deposits.interest import earned, on_terms, rate_on
-from ledger.funds.owners import check_fund
 from ledger.state.accounts import Account, PastMonth
 from ledger.state.deposits import Deposit
 from ledger.state.facts import Events, Facts
@@ -35,11 +34,15 @@ class BroughtForward(Command):
     balance_due_on: Day | None = Field(
         default=None, description="By default, that of a bill rendered now"
     )
+    """When the balance is due; by default, as a bill rendered now would be."""
+
     deposit: MoneyOrZero = Field(default=NO_CENTS, description="Held in the old system")
     deposit_on: Day | None = Field(
         default=None, description="The day from which its interest is unpaid"
     )
     taxpayer_id_on_file: bool = True
+    """For the deposit: the utility has the customer's taxpayer number."""
+
     past_kwh: Months = Field(
         default=(), description="Each month's use before it opens, the latest first"
     )
@@ -106,7 +109,7 @@ class PastUseRecorded(AccountEvent):
 def bring_forward(account: Account, given: BroughtForward, facts: Facts) -> Events:
     on = given.on
     for fund in given.balance_funds:
-        check_fund(fund, facts.books)
+        facts.books.check_fund(fund)
     if given.balance_funds and (
         not given.balance or total(given.balance_funds.values()) != given.balance
     ):
