@@ -63,7 +63,8 @@ def copy(source: Database, target: Database, progress: Progress | None) -> str:
 
 
 def _copy_log(source: Database, target: Database, progress: Progress | None) -> str:
-    recorder, position, previous = Recorder(source, old=schema.is_old(source)), 0, GENESIS
+    recorder = Recorder(source, old=schema.is_old(source), raw=True)
+    position, previous = 0, GENESIS
     last = recorder.max_notification_id() or 0
     while rows := recorder.rows(events.c.position > position, limit=PAGE):
         for row in rows:
@@ -74,7 +75,7 @@ def _copy_log(source: Database, target: Database, progress: Progress | None) -> 
                     f"the log of {source.name} is broken at position {position}; nothing was made",
                 )
             previous = row.hash
-        Recorder(target).copy_in(rows)
+        target.insert(events, rows)
         if progress:
             progress(position, last)
     return f"{position}:{previous}"

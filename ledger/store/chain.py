@@ -43,7 +43,10 @@ def row_of(stored: Sequence[Any]) -> Row:
 
 
 def link(previous: str, metadata: Sequence[Any], state: bytes, fact: str | None = None) -> str:
-    """SHA-256 of the previous hash, each column to `state` and any fact, a line feed apart."""
+    """SHA-256 of the previous hash, each column to `state` and any fact, a line feed apart.
+
+    `state` may be given as it is stored. It is its JSON that counts.
+    """
     lines = _LINES % (previous, *["" if value is None else value for value in metadata])
     told = b"" if fact is None else f"\n{fact}".encode()
     return sha256(lines.encode() + unpacked(state) + told).hexdigest()

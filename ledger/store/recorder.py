@@ -11,11 +11,11 @@ from uuid import UUID
 from eventsourcing import persistence
 from eventsourcing.persistence import Notification, ProcessRecorder, StoredEvent, Tracking
 from msgspec import Struct
-from sqlalchemy import ColumnElement, Connection, func, null, select
+from sqlalchemy import ColumnElement, Connection, LargeBinary, func, null, select, type_coerce
 from sqlalchemy.exc import IntegrityError
 
 from ledger.store import bulk
-from ledger.store.chain import GENESIS, Row, link
+from ledger.store.chain import GENESIS, METADATA, Row, link
 from ledger.store.database import Database
 from ledger.store.packing import packed
 from ledger.store.tables import events
@@ -70,10 +70,17 @@ class Logged(Notification):
 
 
 class Recorder(ProcessRecorder):
-    def __init__(self, database: Database, *, old: bool = False) -> None:
-        """`old` reads a log that is still in format 1, as a backup of one is."""
+    def __init__(self, database: Database, *, old: bool = False, raw: bool = False) -> None:
+        """`old` reads a log that is still in format 1, as a backup of one is.
+
+        `raw` leaves each state as it is stored, for copying.
+        """
         self.database = database
-        self._columns = [null() if old and c.name == "fact" else c for c in events.columns]
+        self._columns: list[ColumnElement[Any]] = [
+            null() if old and c.name == "fact" else c for c in events.columns
+        ]
+        if raw:
+            self._columns[METADATA] = type_coerce(events.c.state, LargeBinary)
 
     @contextmanager
     def _writing(self) -> Iterator[Connection]:
@@ -126,10 +133,6 @@ class Recorder(ProcessRecorder):
                 rows.append((*metadata, stored, previous, stamp.fact))
             self.database.insert(events, rows)
         return range(first + 1, position + 1)
-
-    def copy_in(self, rows: Sequence[Row]) -> None:
-        """Rows of another log, with the places and hashes that they have."""
-        self.database.insert(events, [row._replace(state=packed(row.state)) for row in rows])
 
     @staticmethod
     def _last_serial(connection: Connection, series: str) -> int:

@@ -132,8 +132,8 @@ class Round:
                     unit.make_ready(some if run else ())
             if run and unit.pending:
                 unit.pending[0].stamp.fact = as_fact(run, whole=self.whole)
-            shared = not self.whole and sharing.is_possible(database)
-            unit.store([*self.followers, lambda records, _: stored(records, held)], shared)
+            unit.shared = not self.whole and sharing.is_possible(database)
+            unit.store([*self.followers, lambda records, _: stored(records, held)])
         return unit.pending, held
 
 

@@ -53,6 +53,8 @@ class Unit(Bench):
         self.log = log
         self.pending: list[Recorded] = []
         self.done_through = date.min
+        self.shared = False
+        """Other workers may be waiting for the lock, so snapshots are renewed after it."""
         self._stored_books = self._books
         self._stored_versions: dict[str, int] = {}
         self._stored_events: dict[str, list[Event]] = {}
@@ -153,18 +155,15 @@ class Unit(Bench):
             if not known or known.version != state.version:
                 self._taken[stream] = snapshot_of(stream, state, self.done_through)
 
-    def store(self, followers: Iterable[Follower], shared: bool = False) -> None:
-        """Raises IntegrityError if another writer changed anything that this unit relied on.
-
-        If the work is `shared`, others are waiting for the lock, so snapshots are renewed after it.
-        """
+    def store(self, followers: Iterable[Follower]) -> None:
+        """Raises IntegrityError if another writer changed anything that this unit relied on."""
         changed = dict.fromkeys(each.originator_id for each in self.pending)
         changed.pop(STREAM, None)
         idle = sorted(self._refresh - changed.keys())
         if not (self.pending or idle):
             return
         self.make_ready(streams := [*changed, *idle])
-        states, renewable = self._states, self._wake_on if shared else ()
+        states, renewable = self._states, self._wake_on if self.shared else ()
         taken = [self._taken[stream] for stream in streams if stream not in renewable]
         with self.log.database.writing():
             if self.log.books().version != self._stored_books.version:
