@@ -65,3 +65,12 @@ def test_what_is_large_or_would_not_shrink_is_stored_as_it_is():
 def test_frame_that_claims_to_be_huge_is_not_unpacked():
     frame = zstandard.compress(b" " * 10_000_000)
     assert unpacked(frame) == frame
+
+
+def test_bill_that_is_made_unchecked_is_the_one_that_is_read_back(story):
+    s = story()
+    s.open("2023-01-01")
+    s.do("record_read", "2023-02-01", meter=s.ledger.log.names("meter")[0][6:], reads={"kwh": 9})
+    (made,) = s.bill("2023-02-05").events
+    read = s.ledger.log.stream(made.originator_id)[-1].event
+    assert list(vars(made.event).items()) == list(vars(read).items())
