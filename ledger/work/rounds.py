@@ -62,6 +62,7 @@ class Round:
                 records, held = self._batch(batch)
                 outcome.add(records)
                 outcome.held += held
+                del records  # so that the next batch has its memory
                 progress(done := done + len(batch), total)
             return
         results = {}
