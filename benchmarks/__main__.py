@@ -13,6 +13,7 @@ SUITES = (
     "workers",
     "history",
     "month_end",
+    "nightly",
     "repairs",
     "scale",
     "pricing",

@@ -1,5 +1,6 @@
 """A made-up town of homes on CFU's rates, with its bills worked out apart from Meterbook."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -100,8 +101,11 @@ class Town:
         when = {"type": "publish_factor", "on": day(month), "month": f"{day(month):%Y-%m}"}
         return [when | {"name": "ECA", "value": ECA}, when | {"name": "RGA", "value": RGA}]
 
-    def live(self, db: str, months: int) -> None:
-        """A ledger with so many months billed and paid, and the next month's reads."""
+    def live(self, db: str, months: int, pause: Callable[[], object] = lambda: None) -> None:
+        """A ledger with so many months billed and paid, and the next month's reads.
+
+        `pause` is called where days would pass.
+        """
         self.found(db, months + 1)
         with Ledger(db) as ledger:
             Views(ledger)
@@ -109,8 +113,11 @@ class Town:
             for month in range(months + 1):
                 ledger.apply_all(command("record_read", row) for row in self.reads(month))
                 if month < months:
+                    pause()
                     ledger.apply({"type": "run_billing", "on": day(month + 1, 5)})
+                    pause()
                     ledger.apply_all(command("record_payment", r) for r in self.payments(month))
+                    pause()
 
 
 def command(kind: str, row: Data) -> Data:

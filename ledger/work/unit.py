@@ -19,8 +19,8 @@ from ledger.state.streams import blank, replay
 from ledger.store import snapshots
 from ledger.store.database import batches
 from ledger.store.log import Log
-from ledger.store.mapper import Recorded
-from ledger.store.recorder import Stamp
+from ledger.store.mapper import Recorded, made_ready
+from ledger.store.recorder import Ready, Stamp
 from ledger.work.cautions import check_span
 from tariffs.dates import iso
 
@@ -53,16 +53,27 @@ class Unit(Bench):
         self.log = log
         self.pending: list[Recorded] = []
         self.done_through = date.min
+        self.shared = False
+        """Other workers may be waiting for the lock, so snapshots are renewed after it."""
         self._stored_books = self._books
         self._stored_versions: dict[str, int] = {}
         self._stored_events: dict[str, list[Event]] = {}
         self._refresh: set[str] = set()
         self._wake_on: dict[str, str] = {}
+        self._fetched: dict[str, snapshots.Snapshot | None] = {}
+        self._ready: list[Ready] = []
+        self._taken: dict[str, snapshots.Snapshot] = {}
+
+    def fetch_ahead(self, streams: Iterable[str]) -> None:
+        """Spare `load` its query, while leaving it the decoding."""
+        self._fetched = snapshots.stored(self.log.database, streams)
 
     def load(self, streams: Iterable[str], refresh: bool = False) -> None:
         """Fetch many states in one query. With `refresh`, their snapshots are taken anew."""
         wanted = [stream for stream in dict.fromkeys(streams) if stream not in self._states]
-        found = snapshots.stored(self.log.database, wanted) if wanted else {}
+        found = {each: self._fetched.pop(each) for each in wanted if each in self._fetched}
+        if len(found) < len(wanted):
+            found |= snapshots.stored(self.log.database, (s for s in wanted if s not in found))
         for stream in wanted:
             if snapshot := found.get(stream):
                 state, self._wake_on[stream] = snapshots.decoded(snapshot), snapshot.wake_on
@@ -109,7 +120,7 @@ class Unit(Bench):
         self, decided: Iterable[Event], cause: Cause = _TRIAL, fact: str | None = None
     ) -> list[Recorded]:
         """Take all of a rule's events or none. The first of them is stored with `fact`."""
-        records = [self._stamped(*each, cause) for each in self.take(decided)]
+        records = [self._stamped(s, version, e, cause) for s, version, e in self.take(decided)]
         if records:
             records[0].stamp.fact = fact
             self.pending += records
@@ -136,6 +147,14 @@ class Unit(Bench):
         )
         return Recorded(stream, version, event, stamp)
 
+    def make_ready(self, streams: Iterable[str]) -> None:
+        """Do ahead of `store` what needs no lock, for all events so far and for some streams."""
+        self._ready += map(made_ready, self.pending[len(self._ready) :])
+        for stream in streams:
+            state, known = self._states[stream], self._taken.get(stream)
+            if not known or known.version != state.version:
+                self._taken[stream] = snapshot_of(stream, state, self.done_through)
+
     def store(self, followers: Iterable[Follower]) -> None:
         """Raises IntegrityError if another writer changed anything that this unit relied on."""
         changed = dict.fromkeys(each.originator_id for each in self.pending)
@@ -143,16 +162,17 @@ class Unit(Bench):
         idle = sorted(self._refresh - changed.keys())
         if not (self.pending or idle):
             return
-        states = self._states
-        taken = [snapshot_of(s, states[s], self.done_through) for s in (*changed, *idle)]
-        # Whatever can be done before the lock is taken lets other writers get on.
-        stored = list(map(self.log.mapper.to_stored_event, self.pending))
+        self.make_ready(streams := [*changed, *idle])
+        states, renewable = self._states, self._wake_on if self.shared else ()
+        taken = [self._taken[stream] for stream in streams if stream not in renewable]
         with self.log.database.writing():
             if self.log.books().version != self._stored_books.version:
                 raise IntegrityError("the books changed")
-            self.log.recorder.insert_events(stored)
+            self.log.recorder.append(self._ready)
             # If an idle stream has moved on, its snapshot is merely stale, which is detected.
             snapshots.save(self.log.database, taken)
             accounts = [state for s in changed if isinstance(state := states[s], Account)]
             for follow in followers if self.pending else ():
                 follow(self.pending, accounts)
+        if later := [self._taken[stream] for stream in streams if stream in renewable]:
+            snapshots.renew(self.log.database, later)

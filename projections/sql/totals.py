@@ -50,11 +50,13 @@ def stored(log: Log, month: str | None = None) -> Sums:
         return {(row.month, row.role): row.cents for row in connection.execute(query)}
 
 
-def of_the_journal(log: Log) -> Sums:
+def of_the_journal(log: Log, after: int = 0, earlier: Iterable[tuple[Any, int]] = ()) -> Sums:
+    """With `after`, the postings since that position are added to some `earlier` sums."""
     keys = journal.c.booked_on, journal.c.role
-    sums: Sums = defaultdict(int)
+    sums: Sums = defaultdict(int, earlier)
+    query = select(*keys, func.sum(journal.c.cents)).where(journal.c.position > after)
     with log.database.reading() as connection:
-        by_day = connection.execute(select(*keys, func.sum(journal.c.cents)).group_by(*keys))
+        by_day = connection.execute(query.group_by(*keys))
         for day, role, cents in by_day:
             sums[day.isoformat()[:7], role] += int(cents)
     return sums

@@ -119,6 +119,12 @@ def from_a_card(account: Account, entries: Entries, records: Sequence[Recorded])
     return _carded(days, _folded(account, own, days, _without_services), own, entries)
 
 
+def from_a_state(account: Account, entries: Entries, records: Sequence[Recorded]) -> Iterator[Day]:
+    """From a working state, and later events of which none was booked before any of its own."""
+    days = sorted(_days(records))
+    return _carded(days, _folded(account, records, days, evolve), records, entries)
+
+
 def _days(records: Iterable[Recorded]) -> set[int]:
     return {ordinal(r.stamp.booked_on) for r in records if r.event.topic not in INERT}
 

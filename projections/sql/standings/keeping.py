@@ -93,7 +93,7 @@ def _particulars(log: Log, numbers: Sequence[str]) -> dict[str, _Told]:
     return found
 
 
-def _is_everyday(event: Event) -> bool:
+def is_everyday(event: Event) -> bool:
     return event.topic in INERT or (event.topic in _EVERYDAY and not vars(event).get("pays"))
 
 
@@ -149,7 +149,7 @@ class _Changes:
     def _from_a_card(
         self, account: Account, own: list[Recorded], latest: Card, told: _Told
     ) -> list[Day] | None:
-        if not all(_is_everyday(record.event) for record in own):
+        if not all(is_everyday(record.event) for record in own):
             return None
         reached = min(vars(r.event).get("counts_from") or r.event.on for r in own).toordinal()
         card: Card | None = latest
@@ -160,7 +160,7 @@ class _Changes:
             own = self._log.stream(own[0].originator_id, card.through)
         assert card
         said = next((said for day, said in reversed(told) if day <= card.day), None)
-        if not (said and all(_is_everyday(record.event) for record in own)):
+        if not (said and all(is_everyday(record.event) for record in own)):
             return None
         rest = particulars_from(account.id, said)
         with suppress(Folded, LookupError):
