@@ -254,7 +254,6 @@ from ledger.state.revisions import EntryRevised as EntryRevised
 from ledger.state.revisions import Restated as Restated
 from ledger.state.revisions import Revised as Revised
 from ledger.state.revisions import as_it_stands as as_it_stands
-from ledger.state.revisions import first_version as first_version
 from ledger.state.revisions import versions_standing as versions_standing
 from ledger.state.services import Service as Service
 from ledger.state.streams import Repairs as Repairs

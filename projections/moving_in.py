@@ -31,6 +31,7 @@ from ledger.interior import (
     standing,
     unnamed,
 )
+from projections.accounts.excerpts import apart_from_routine
 from projections.sheets import Sheet, headed
 from tariffs.money import ZERO, exact, total
 from tariffs.rates.units import WORDS
@@ -176,7 +177,7 @@ def _balances(number: str, events: Sequence[Event], books: Books) -> Iterator[tu
 
 def old_history(log: Log, number: str) -> Sheet:
     """An account's reads and bills from before the move, the latest first."""
-    events = [record.event for record in log.standing(Account.named(number))]
+    events = [each.event for each in standing(apart_from_routine(log, Account.named(number)))]
     kinds = [each.kind for each in events if isinstance(each, ServiceStarted)]
     sheet = headed(
         f"Account {number} in the old system",

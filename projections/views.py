@@ -12,16 +12,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from ledger import Recorded
-from ledger.interior import (
-    STREAM,
-    Account,
-    BillRendered,
-    agenda,
-    events,
-    private_texts,
-    recorded,
-    standing,
-)
+from ledger.interior import Account, BillRendered, agenda, events, private_texts, recorded, standing
 from projections.accounts import statement
 from projections.accounts.statement import Bill
 from projections.accounts.view import AccountView, account_view, effective
@@ -117,7 +108,7 @@ class Views:
         """What keeps an account from being billed."""
         with self.log.database.reading():
             on = on or self.today()
-            self._records(number, self.log.position)
+            self._require_account(number)
             if not agenda.accounts_with_work(
                 self.log, on, billing=True, duties=False, only=[number]
             ):
@@ -179,7 +170,7 @@ class Views:
         from projections.customers.view import customer
 
         with self.log.database.reading():
-            self._records(number, self.log.position)
+            self._require_account(number)
             return customer(self.log, number)
 
     @exact
@@ -212,7 +203,7 @@ class Views:
         from projections.accounts.notes import notes
 
         with self.log.database.reading():
-            self._records(number, self.log.position)
+            self._require_account(number)
             return notes(self.log, number)
 
     def _revealed(self, value: T) -> T:
@@ -279,11 +270,13 @@ class Views:
 
     def _explained(self, record: Recorded) -> list[Sheet]:
         from projections.accounts import history
+        from projections.accounts.publications import publications
         from projections.audit import explaining, pack
+        from projections.audit.grounds import grounds
 
-        own = self.log.stream(record.originator_id)
+        own = grounds(self.log, record)
         tests = list(map(recorded, pack.meter_tests(self.log, own)))
-        sheets = explaining.explain(record, explaining.Records(own, self.log.stream(STREAM), tests))
+        sheets = explaining.explain(record, explaining.Records(own, publications(self.log), tests))
         if record.stamp.source:
             history.marked(self.log, [record], sheets[0].rows)
         return self._revealed(sheets)
@@ -293,12 +286,13 @@ class Views:
         """The worksheet of each correction or repair among some events, posted or previewed."""
         from ledger.interior import BillsCorrected
         from projections.audit import explaining, repairs
+        from projections.audit.grounds import grounds
 
         records = list(records)
         return self._revealed([*repairs.worksheets(records)]) or [
-            explaining.worksheet(event, explaining.numbers(self.log.stream(event.stream)))
-            for event in (record.event for record in records)
-            if isinstance(event, BillsCorrected)
+            explaining.worksheet(record.event, explaining.numbers(grounds(self.log, record)))
+            for record in records
+            if isinstance(record.event, BillsCorrected)
         ]
 
     @exact
@@ -423,6 +417,11 @@ class Views:
                 "unknown_account", f"there is no account {number!r}{when}; check the number"
             )
         return records
+
+    def _require_account(self, number: str) -> None:
+        own = events.c.stream == Account.named(number), events.c.version == 1
+        if not (number.isprintable() and self.log.recorder.rows(*own)):
+            raise Refusal("unknown_account", f"there is no account {number!r}; check the number")
 
     def _bill(self, number: int) -> Recorded:
         found = 0 < number < 2**63 and self.log.recorder.rows(

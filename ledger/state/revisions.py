@@ -142,7 +142,7 @@ def versions_standing(events: Sequence[Event]) -> Sequence[int] | None:
     """
     count = len(events)
     for index in reversed(range(count)):
-        if type(marker := events[index]) in _MARKERS:
+        if type(marker := events[index]) in MARKERS:
             assert isinstance(marker, Restated)
             if marker.through <= len(events):
                 return [*marker.versions(), *range(marker.through + 1, count + 1)]
@@ -150,7 +150,7 @@ def versions_standing(events: Sequence[Event]) -> Sequence[int] | None:
     return None if count == len(events) else range(1, count + 1)
 
 
-_MARKERS = frozenset((Restated, Emptied))
+MARKERS = frozenset((Restated, Emptied))
 
 
 def as_it_stands(event: Event) -> Event:

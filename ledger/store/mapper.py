@@ -69,11 +69,17 @@ def replayable(row: Sequence[Any]) -> Recorded:
 
 
 def standing(records: Sequence[Recorded]) -> Sequence[Recorded]:
-    """Of a whole stream or its beginning, the events that stand, as they stand."""
-    versions = revisions.versions_standing([record.event for record in records])
-    if versions is None:
+    """Of a stream or its beginning, the events that stand, as they stand.
+
+    Events may be missing from it, but none that a repair has added.
+    """
+    if not any(type(record.event) in revisions.MARKERS for record in records):
         return records
-    kept = (records[version - 1] for version in versions)
+    events = [records[0].event] * records[-1].originator_version
+    for record in records:
+        events[record.originator_version - 1] = record.event
+    at = {record.originator_version: record for record in records}
+    kept = (at[version] for version in revisions.versions_standing(events) or () if version in at)
     return [replace(each, event=revisions.as_it_stands(each.event)) for each in kept]
 
 

@@ -3,13 +3,15 @@
 from datetime import date
 
 from ledger.interior import Account, Log, Row, events, private_texts
+from projections.accounts.excerpts import ROUTINE
 from projections.sheets import Sheet
 
 
 def notes(log: Log, number: str) -> Sheet:
     """One that has been amended or voided is listed too, since it is still kept."""
     sheet, first = Sheet(f"Private notes of account {number}"), dict[str, Row]()
-    for row in reversed(log.recorder.rows(events.c.stream == Account.named(number))):
+    own = events.c.stream == Account.named(number), events.c.topic.not_in(ROUTINE)
+    for row in reversed(log.recorder.rows(*own, order=[events.c.version])):
         first |= dict.fromkeys(private_texts.markers_in(row), row)
     for each in sorted(private_texts.named(log.database, first), key=lambda t: first[t.marker][0]):
         row = first[each.marker]

@@ -6,8 +6,9 @@ from datetime import date
 
 from ledger import Recorded, Refusal
 from ledger.interior import Account, Log, Unit, agenda, until_held
+from projections.accounts.excerpts import last_day
 from projections.accounts.loading import loaded
-from projections.accounts.view import AccountView, account_view
+from projections.accounts.view import AccountView, state_on, view_of
 from tariffs.money import exact
 
 
@@ -28,15 +29,20 @@ def _unposted(unit: Unit, number: str, on: date) -> list[Recorded]:
 
 @exact
 def owing(log: Log, view: AccountView, on: date) -> AccountView:
-    """With all that has fallen due through a day. It is the same view if that is all posted."""
+    """Its figures with all that has fallen due through a day; the same view if that is posted."""
+    name, day = Account.named(view.account), view.as_of
     with log.database.reading():
-        stream, unit = log.stream(Account.named(view.account)), _Trial(log, "")
-        known = [record for record in stream if record.position <= view.position]
-        if len(known) < len(stream):
+        unit, known = _Trial(log, ""), None
+        if view.position < log.position:
+            known = [record for record in log.stream(name) if record.position <= view.position]
             unit.turn_back(known)
         if not (unposted := _unposted(unit, view.account, on)):
             return view
-        return account_view([*known, *unposted], unit.books, view.as_of, view.position)
+        if known or max(last_day(log, name), *(each.event.on for each in unposted)) > day:
+            state = state_on([*(known or log.stream(name)), *unposted], day)
+        else:
+            state = unit.state(Account, view.account)
+        return view_of(state, (), unit.books, day, view.position)
 
 
 @exact

@@ -95,8 +95,8 @@ def item_of(event: Event) -> str | None:
     return item
 
 
-def entries(records: Iterable[Recorded]) -> list[Entry]:
-    result, balance = [], NO_CENTS
+def entries(records: Iterable[Recorded], brought_forward: Decimal = NO_CENTS) -> list[Entry]:
+    result, balance = [], brought_forward
     for record in sorted(records, key=lambda record: record.event.on):
         if isinstance(event := record.event, Posted) and is_entry(event):
             balance += event.change

@@ -16,18 +16,19 @@ from ledger.interior import (
     Books,
     Dispute,
     InterestYear,
+    Posted,
     Protection,
     Read,
+    Revised,
     Service,
     ServiceStarted,
-    first_version,
     replay,
     standing,
     years,
 )
 from projections.accounts import statement
 from projections.accounts.statement import Bill, Entry
-from tariffs.money import ZERO, total
+from tariffs.money import NO_CENTS, ZERO, total
 from tariffs.values import Frozen
 
 
@@ -190,12 +191,42 @@ def _service(service: Service) -> ServiceView:
 def account_view(
     records: Sequence[Recorded], books: Books, as_of: date, position: int
 ) -> AccountView:
-    account, stored = state_on(records, as_of), [record.event for record in records]
-    rendered = (
-        records[first_version(stored, each.originator_version) - 1]
-        for each in effective(records, as_of)
-        if isinstance(each.event, BillRendered)
+    view = view_of(state_on(records, as_of), records, books, as_of, position)
+    if len(books.funds) == 1:
+        return view
+    return view.model_copy(update={"funds": funds_of(records, books, as_of, view.deposits)})
+
+
+def bills_of(records: Sequence[Recorded], first: date, last: date) -> tuple[Bill, ...]:
+    """Those of some days that stand, each as it was rendered."""
+    at = {record.originator_version: record for record in records}
+
+    def as_rendered(version: int) -> Bill:
+        if isinstance(event := at[version].event, Revised):
+            return as_rendered(event.replaces)
+        return statement.bill(at[version], cast(BillRendered, event))
+
+    return tuple(
+        as_rendered(each.originator_version)
+        for each in standing(records)
+        if first <= each.event.on <= last and isinstance(each.event, BillRendered)
     )
+
+
+def view_of(
+    account: Account,
+    records: Sequence[Recorded],
+    books: Books,
+    as_of: date,
+    position: int,
+    first: date = date.min,
+    last: date = date.max,
+) -> AccountView:
+    """With no funds, and the bills and entries of some days. `records` may be an excerpt."""
+    # A running balance is known only of days that reach the view's own.
+    entered = [r for r in records if first <= r.event.on <= as_of] if last >= as_of else []
+    changes = (each.event.change for each in entered if isinstance(each.event, Posted))
+    brought_forward = NO_CENTS if first == date.min else account.balance - total(changes)
     owed, deposits = account.receivables.standing(as_of), deposits_of(account, books, as_of)
     held, collections = account.deposits, account.collections
     letter_lapsed = held.letter_expires_on and held.letter_expires_on < as_of
@@ -220,8 +251,8 @@ def account_view(
         written_off=collections.written_off,
         taxes=account.taxes,
         services=tuple(_service(each) for each in account.services if each.started_on <= as_of),
-        bills=tuple(statement.bill(r, cast(BillRendered, r.event)) for r in rendered),
-        entries=tuple(statement.entries(r for r in records if r.event.on <= as_of)),
+        bills=bills_of(records, first, min(as_of, last)),
+        entries=tuple(statement.entries(entered, brought_forward)),
         open_items=tuple(
             OpenItem(
                 item=each.debt.item,
@@ -257,12 +288,11 @@ def account_view(
         disconnected_on=collections.disconnected_on,
         protections=tuple(p for p in collections.protections if as_of <= (p.through or as_of)),
         disputes=tuple(collections.disputes.values()),
-        funds=_funds(records, books, as_of, deposits) if len(books.funds) > 1 else {},
         services_off=tuple(sorted(collections.off)),
     )
 
 
-def _funds(
+def funds_of(
     records: Sequence[Recorded], books: Books, as_of: date, deposits: Sequence[DepositView]
 ) -> dict[str, FundView]:
     from projections.accounts.by_fund import figures

@@ -28,6 +28,7 @@ from ledger.interior import (
     dollars,
     standing,
 )
+from projections.accounts.excerpts import through
 from projections.accounts.history import event_rows, recorded_by
 from projections.accounts.statement import item_of
 from projections.audit import repairs
@@ -52,6 +53,7 @@ class Records:
     """All that an explanation can draw on, whether from a ledger or from an audit pack."""
 
     account: Sequence[Recorded]
+    """It may be an excerpt."""
     books: Sequence[Recorded]
     meter_tests: Sequence[Recorded]
 
@@ -82,7 +84,8 @@ def _repair(record: Recorded, records: Records) -> Iterator[Sheet]:
     for each in records.account:
         marker, first = each.event, each.originator_version
         if isinstance(marker, Restated) and any(first <= v <= marker.through for v in versions):
-            yield repairs.worksheet(marker, records.account[first : marker.through])
+            added = (r for r in records.account if first < r.originator_version <= marker.through)
+            yield repairs.worksheet(marker, added)
 
 
 def _revisions(record: Recorded, stream: Sequence[Recorded]) -> list[Recorded]:
@@ -104,9 +107,9 @@ def _title(record: Recorded) -> str:
 
 def _working(record: Recorded, records: Records) -> Iterator[Sheet]:
     event, version = as_it_stands(record.event), record.originator_version
-    markers = (each.event for each in records.account[:version])
+    markers = (each.event for each in through(records.account, version))
     end = max([version, *(each.through for each in markers if isinstance(each, Restated))])
-    known = standing(records.account[:end])
+    known = standing(through(records.account, end))
     earlier = list(takewhile(lambda each: each.originator_version != version, known))
     books = [each for each in records.books if each.position < record.position]
     match event:

@@ -15,7 +15,9 @@ from ledger.interior import (
     Unit,
     private_texts,
     related,
+    standing,
 )
+from projections.accounts.excerpts import apart_from_routine
 from projections.customers.mailing import Mailing, mailing
 from tariffs.money import total
 from tariffs.values import Frozen
@@ -140,7 +142,7 @@ def _notes(log: Log, accounts: list[Account]) -> list[Note]:
         (record.position, record.stamp.actor, record.event)
         for account in accounts
         if account.notes
-        for record in log.standing(Account.named(account.id))
+        for record in standing(apart_from_routine(log, Account.named(account.id)))
         if isinstance(record.event, NoteAdded)
     ]
     texts = kept(log, {event.note: event.note for _, _, event in added})

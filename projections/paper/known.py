@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 from ledger import Event, Recorded
 from ledger.interior import (
     MAILING,
-    STREAM,
     Account,
     BillMessageSet,
     BillRendered,
@@ -23,6 +22,7 @@ from ledger.interior import (
     served_at,
     standing,
 )
+from projections.accounts.publications import publications
 from projections.customers.mailing import mailing
 from projections.customers.view import contact_parts
 
@@ -72,7 +72,7 @@ class Published:
     ) -> None:
         self._log, self._latest_letterhead = log, latest_letterhead
         self._latest_message = latest_message
-        records = log.stream(STREAM)
+        records = publications(log)
         self._positions = [record.position for record in records]
         self._records = records
         self._standing: dict[tuple[type[Event], int], list[Any]] = {}

@@ -1,5 +1,6 @@
 """Finding an account, and its page at any two times."""
 
+from datetime import date
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -8,6 +9,7 @@ from backoffice.web.actions import today
 from backoffice.web.console import charts, query
 from backoffice.web.console.catalogue import Form
 from backoffice.web.console.customers import notes_beside
+from backoffice.web.console.history import History
 from backoffice.web.console.lines import Lines
 from backoffice.web.console.pages import go_to, page
 from backoffice.web.console.query import When
@@ -18,7 +20,6 @@ from backoffice.web.service import Signed
 from ledger.interior import BudgetComputed, old_periods
 from projections.accounts.owing import owing
 from projections.accounts.use import use_in_words
-from projections.accounts.view import state_on
 from projections.lists.search import has_account
 
 router = APIRouter()
@@ -70,24 +71,25 @@ def account(request: Request, caller: Signed) -> Response:
     number, when = query.text(given, "number"), When.read(given)
     if not (seen := Seen.at(caller.views, number, when)):
         return not_yet(request, f"Account {number}", when, number)
-    view, lines = seen.view, Lines(caller, seen.known)
+    view, log = seen.view, caller.ledger.log
     everything = bool(seen.emptied) or query.text(given, "show") == "all"
-    history = (seen.records if everything else view.entries)[::-1]
-    pager = Pager.over(len(history), query.whole(given, "page"), ENTRIES)
+    history = History.of(caller, seen, everything, query.day(given, "before"))
+    pager = Pager.over(len(history.rows), query.whole(given, "page"), ENTRIES)
     shared: dict[str, Any] = {
         "title": f"{view.name}, account {view.account}",
         "section": "Accounts",
         "when": when,
         "view": view,
         "everything": everything,
-        "history": pager.of(history),
-        "lines": lines,
+        "history": history,
+        "rows": pager.of(history.rows),
+        "lines": Lines(caller, history.seen.known),
         "pager": pager,
         "notes": [] if when.query else notes_beside(caller.views, number, bool(seen.emptied)),
     }
     if seen.emptied:
         return page(request, "account_void.html", emptied=seen.emptied, **shared)
-    corrected, old = seen.corrected, old_periods(r.event for r in seen.standing)
+    old = old_periods(r.event for r in seen.standing)
     budgets = [r.position for r in seen.standing if isinstance(r.event, BudgetComputed)]
     due_days = {item.due_on for item in view.open_items}
     return page(
@@ -95,13 +97,13 @@ def account(request: Request, caller: Signed) -> Response:
         "account.html",
         customer=None if when.query else caller.views.customer(number),
         holds=[] if when.query else caller.views.holds(number, view.as_of),
-        owing=view if when.query else owing(caller.ledger.log, view, today(caller)),
+        owing=view if when.query else owing(log, view, today(caller)),
         has_history=bool(old),
-        requests=state_on(seen.known, view.as_of).requests.values(),
+        requests=seen.state.requests.values(),
         next_due=due_days.pop() if len(due_days) == 1 and not view.past_due else None,
         budget_entry=budgets[-1] if budgets and view.budget_since else None,
-        corrected=corrected,
-        uses=list(charts.use_charts(view, corrected, old)),
+        funds=seen.funds(log),
+        uses=list(charts.use_charts(view, seen.corrected, old if seen.first == date.min else {})),
         last_use={s.number: use_in_words(s) for bill in view.bills for s in bill.services},
         balance=charts.balance_chart(view.entries, view.as_of),
         **shared,

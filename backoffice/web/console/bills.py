@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from backoffice.paper.words import number, price
 from backoffice.web.console.accounts import not_yet
-from backoffice.web.console.entries import tables_of
+from backoffice.web.console.entries import record_at, tables_of
 from backoffice.web.console.lines import Lines
 from backoffice.web.console.mail import address_for
 from backoffice.web.console.pages import page
@@ -32,7 +32,7 @@ router = APIRouter()
 def bill(request: Request, caller: Signed, bill_number: int) -> Response:
     found, when = caller.views.bill(bill_number), When.read(request.query_params)
     title = f"{'Final bill' if found.final else 'Bill'} {found.number}"
-    seen = Seen.at(caller.views, found.account, when)
+    seen = Seen.at(caller.views, found.account, when, record_at(caller.ledger.log, found.position))
     record = next((r for r in (seen.records if seen else ()) if r.position == found.position), None)
     if not (seen and record):
         return not_yet(request, title, when)

@@ -25,6 +25,7 @@ from ledger.interior import (
     register_of,
 )
 from projections import Sheet
+from projections.audit.grounds import grounds
 from projections.paper.notices import notice_kind
 
 router = APIRouter()
@@ -44,12 +45,12 @@ def entry(request: Request, caller: Signed, position: int) -> Response:
         return go_to(f"/bills/{record.number}", **when.query)
     first, *working = caller.views.explain(position=position)
     if isinstance(event, AccountEvent):
-        seen = Seen.at(caller.views, event.account, when)
+        seen = Seen.at(caller.views, event.account, when, record)
         if not seen or position not in (each.position for each in seen.known):
             return not_yet(request, title, when)
         view, known, working = seen.view, seen.known, seen.only_known(caller.views, working)
     else:
-        known = caller.ledger.log.stream(record.originator_id)
+        known = [*grounds(caller.ledger.log, record)]
     lines = Lines(caller, known)
     kind = notice_kind(event)
     return page(

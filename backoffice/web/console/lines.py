@@ -22,6 +22,7 @@ from ledger.interior import (
     recorded,
     register_of,
 )
+from projections.accounts.excerpts import through
 
 _NOUNS: dict[type, str] = {Voided: "void", Amended: "correction"}
 
@@ -87,7 +88,7 @@ class Undoing:
 
 
 class Lines:
-    """Of a stream, or of as much of it as was known at some time."""
+    """Of a stream or an excerpt, or of as much of it as was known at some time."""
 
     def __init__(self, caller: Caller, known: Sequence[Recorded]) -> None:
         self._caller, self._known, self._undoing = caller, known, Undoing(caller)
@@ -111,7 +112,7 @@ class Lines:
     def settled_at(self, record: Recorded) -> int:
         """Its position or, if it is part of a repair, that at which the repair is whole."""
         marker = self.repair_of(record)
-        whole = self._known[: marker.through] if marker else [record]
+        whole = through(self._known, marker.through) if marker else [record]
         return whole[-1].position
 
     def at(self, position: int) -> Line:

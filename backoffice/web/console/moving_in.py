@@ -16,6 +16,7 @@ from backoffice.web.downloads import download
 from backoffice.web.service import Caller, Signed
 from ledger import Refusal
 from ledger.commands import RecordOldTotal
+from projections.accounts.glance import figures
 from projections.moving_in import TieOut, old_history, tie_out
 
 router = APIRouter()
@@ -94,7 +95,7 @@ def workbook(caller: Signed) -> Response:
 
 @router.get("/moving-in/history")
 def history(request: Request, caller: Signed) -> Response:
-    view = caller.views.account(query.text(request.query_params, "account"))
+    view = figures(caller.ledger.log, query.text(request.query_params, "account"))
     table = Table.whole(old_history(caller.ledger.log, view.account))
     return page(
         request, "old_history.html", title=table.title, section="Accounts", view=view, table=table

@@ -7,16 +7,20 @@ from functools import cached_property
 
 from backoffice.web.console.query import When
 from ledger import Recorded, Refusal
-from ledger.interior import Account, Billed, BillRendered, Emptied, Reckoning, billed, standing
+from ledger.interior import Account, Billed, BillRendered, Emptied, Log, Reckoning, billed, standing
 from projections import AccountView, Sheet, Views
+from projections.accounts.excerpts import excerpt
+from projections.accounts.glance import figures, glance
+from projections.accounts.view import FundView, funds_of, state_on
 from projections.lists.search import has_account
 from projections.sheets import Cell
+from tariffs.money import exact
 
 
 def account_if_open(views: Views, number: str | None) -> AccountView | None:
     """None if there is no such account, or its opening is void."""
     try:
-        return views.account(number) if number else None
+        return figures(views.log, number) if number else None
     except Refusal as refusal:
         if refusal.code != "unknown_account":
             raise
@@ -35,8 +39,11 @@ def differ(one: Reckoning, other: Reckoning) -> bool:
 class Seen:
     view: AccountView
     """If the account's opening is void, the last that there was."""
+    state: Account
+    first: date
+    """The view's bills and entries are from this day on."""
     known: list[Recorded]
-    """As they were recorded, whether they stand or not."""
+    """An excerpt: as they were recorded, whether they stand or not."""
     later: list[Recorded]
     day: date | None
     """The day that was asked for."""
@@ -44,18 +51,20 @@ class Seen:
     """The repair that left nothing standing."""
 
     @classmethod
-    def at(cls, views: Views, number: str, when: When) -> "Seen | None":
-        """None if the account had not yet been recorded."""
+    def at(
+        cls, views: Views, number: str, when: When, about: Recorded | None = None
+    ) -> "Seen | None":
+        """With its latest bills, or else what is `about` an event. None if not yet recorded."""
         with views.log.database.reading():
+            position = None if when.moment is None else views._position(when.moment)
+            days = (about.event.on, about.event.on) if about else None
             try:
-                view = views.account(number, as_of=when.day, known_at=when.moment)
+                found = glance(views.log, number, when.day, position, days)
             except Refusal as refusal:
                 if refusal.code == "unknown_account" and has_account(views.log, number):
                     return cls._void(views, number, when)
                 raise
-            stream = views.log.stream(Account.named(number))
-        known = [record for record in stream if record.position <= view.position]
-        return cls(view, known, stream[len(known) :], when.day)
+        return cls(found.view, found.state, found.days[0], found.known, found.later, when.day)
 
     @classmethod
     def _void(cls, views: Views, number: str, when: When) -> "Seen | None":
@@ -71,7 +80,8 @@ class Seen:
             and standing(stream[: record.originator_version - 1])
         )
         last = views.account(number, known_at=emptied.position - 1)
-        return cls(last, stream[:count], stream[count:], when.day, emptied)
+        state = state_on(stream[: emptied.originator_version - 1], last.as_of)
+        return cls(last, state, date.min, stream[:count], stream[count:], when.day, emptied)
 
     @property
     def records(self) -> list[Recorded]:
@@ -90,7 +100,16 @@ class Seen:
         every = billed(e for e in events if e.on <= day or isinstance(e, BillRendered))
         return [each for each in every if each.bill.on <= day]
 
-    @property
+    def funds(self, log: Log) -> dict[str, FundView]:
+        """Shares are not stored, so where there are several funds this reads the whole stream."""
+        view = self.view
+        if len((books := log.books(view.position)).funds) == 1:
+            return {}
+        stream = excerpt(log, Account.named(view.account), last=view.as_of)
+        known = [record for record in stream if record.position <= view.position]
+        return exact(funds_of)(known, books, view.as_of, view.deposits)
+
+    @cached_property
     def corrected(self) -> dict[str, Reckoning]:
         """By item, each bill that is no longer as it was rendered."""
         rendered = {bill.position: bill.item for bill in self.view.bills}
@@ -102,7 +121,7 @@ class Seen:
         return {
             each.bill.item: each.right
             for each in self.bills
-            if differ(each.right, first.get(each.bill.item, each.right))
+            if each.bill.item in first and differ(each.right, first[each.bill.item])
         }
 
     def only_known(self, views: Views, sheets: Iterable[Sheet]) -> list[Sheet]:
@@ -116,8 +135,12 @@ class Seen:
             if not (sheet in unknown and sheet.title.startswith("Worksheet for account"))
         ]
 
+    @property
+    def _known_to(self) -> int:
+        return self.known[-1].position if self.emptied else self.view.position
+
     def _counts(self, row: dict[str, Cell]) -> bool:
         position, on = row["position"], row["on"]
         assert isinstance(position, int)
         assert isinstance(on, date)
-        return position <= self.known[-1].position and on <= (self.day or date.max)
+        return position <= self._known_to and on <= (self.day or date.max)

@@ -17,6 +17,7 @@ from backoffice.web.console.query import Given
 from backoffice.web.service import Caller, Signed
 from ledger import Refusal
 from ledger.interior import Batch, Unit, dollars
+from projections.accounts.glance import figures
 from projections.accounts.owing import owing
 from projections.daily.drawers import drawers, receipt, tendered
 from projections.daily.orders import orders
@@ -46,7 +47,7 @@ def counter_page(request: Request, caller: Caller, **context: Any) -> Response:
 
 def _customer(caller: Caller, stub: Stub) -> dict[str, Any]:
     on = actions.today(caller)
-    view = owing(caller.ledger.log, caller.views.account(stub.account, as_of=on), on)
+    view = owing(caller.ledger.log, figures(caller.ledger.log, stub.account, on), on)
     return {
         "view": view,
         "on_stub": stub.amount,

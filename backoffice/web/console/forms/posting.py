@@ -13,10 +13,11 @@ from backoffice.web.console.forms import sending
 from backoffice.web.console.forms.before_notices import lacking
 from backoffice.web.console.forms.filling import Filled
 from backoffice.web.console.forms.services import assembled, with_sections
-from backoffice.web.console.forms.subject import Subject
+from backoffice.web.console.forms.subject import EVERY, Subject
 from backoffice.web.console.pages import Sent, go_to, page
 from backoffice.web.service import Caller, Signed
 from ledger import Command, Refusal
+from projections.accounts.glance import figures
 from projections.daily.drawers import open_drawer_of
 
 router = APIRouter()
@@ -38,7 +39,8 @@ class Draft:
         form = Form.named(name)
         caller.require(role_for(name), form.title.lower())
         account = query.text(given, "account") if form.needs_account else None
-        subject = Subject(caller, account, query.text(given, "only"))
+        item = EVERY if query.text(given, "earlier") else query.text(given, "item")
+        subject = Subject(caller, account, query.text(given, "only"), item)
         return cls(form, subject, Filled.read(with_sections(form, subject), given, fresh))
 
     @property
@@ -63,6 +65,7 @@ class Draft:
             "form": self.form,
             "filled": self.filled,
             "view": self.subject.owing,
+            "offers_from": self.subject.offers_from,
             "meters": self.subject.meters,
             "customer": self.subject.customer if self.form.type in _OF_CONTACT else None,
         }
@@ -77,7 +80,7 @@ class Draft:
 @router.get("/forms")
 def forms(request: Request, caller: Signed) -> Response:
     number = query.text(request.query_params, "account")
-    view = caller.views.account(number) if number else None
+    view = figures(caller.ledger.log, number) if number else None
     allowed = {group: [Form.named(n) for n in GROUPS[group] if caller.may(n)] for group in GROUPS}
     groups = {g: [f for f in own if f.needs_account or not view] for g, own in allowed.items()}
     return page(request, "forms.html", title="Forms", section="Forms", groups=groups, view=view)

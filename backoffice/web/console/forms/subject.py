@@ -9,12 +9,14 @@ from backoffice.web.actions import today
 from backoffice.web.console import wording
 from backoffice.web.console.catalogue import Form
 from backoffice.web.service import Caller
-from ledger.interior import METER_SIZE, Account, Read, dollars, work_in_words
+from ledger.interior import METER_SIZE, Account, Read, dollars, standing, work_in_words
 from projections import AccountView, Customer
+from projections.accounts.excerpts import excerpt, latest_bills_from
+from projections.accounts.glance import NO_DAYS, Glance, glance
 from projections.accounts.history import meters_of
 from projections.accounts.owing import owing
 from projections.accounts.statement import entries
-from projections.accounts.view import ServiceView, state_on
+from projections.accounts.view import ServiceView
 from projections.lists import controls
 from tariffs.rates.attributes import Attribute
 from tariffs.rates.book import Rate
@@ -25,6 +27,7 @@ from tariffs.rates.services import ELECTRIC, PIPED, ServiceKind
 from tariffs.rates.units import THERMS, UNITS
 from tariffs.rules.book import recorded_protections
 
+EVERY = "*"
 _ENTRIES = {
     "return_payment": ("payment",),
     "move_payment": ("payment",),
@@ -41,13 +44,19 @@ _OF_KINDS = {
 
 
 class Subject:
-    def __init__(self, caller: Caller, account: str | None, only: str = "") -> None:
-        """`only` is the one meter that the form is about, of an account that has several."""
+    def __init__(self, caller: Caller, account: str | None, only: str = "", item: str = "") -> None:
+        """`only` is the one meter that the form is about, of an account that has several.
+
+        Entries from before the latest bills are offered only if `item` is one of them, or `EVERY`.
+        """
         views = caller.views
         self._views, self._books = views, views.log.books()
-        self.account: AccountView | None = views.account(account) if account else None
+        self._seen = glance(views.log, account, days=NO_DAYS) if account else None
+        self.account: AccountView | None = self._seen.view if self._seen else None
         self.today: date = today(caller)
-        self.only = only
+        self.only, self._item = only, item
+        self.offers_from: date | None = None
+        """Set once a choice of entries has left out those before this day."""
 
     @cached_property
     def owing(self) -> AccountView | None:
@@ -166,11 +175,12 @@ class Subject:
                 )
                 for row in controls.suspense(self._views.log, date.max).rows
             }
-        return self._on_account(self.account, form, name) if self.account else None
+        return self._on_account(self._seen, form, name) if self._seen else None
 
-    def _on_account(self, view: AccountView, form: Form, name: str) -> dict[str, str] | None:
+    def _on_account(self, seen: Glance, form: Form, name: str) -> dict[str, str] | None:
+        view, state = seen.view, seen.state
         if name == "meter" and form.type != "add_service":
-            ever = meters_of(self._views.log.standing(Account.named(view.account)))
+            ever = meters_of(standing(seen.known))
             past = sorted(ever - self.meters.keys()) if form.corrects or not self.meters else []
             kinds = {each.meter: each.kind for each in view.services}
             named = len(set(kinds.values())) > 1
@@ -188,18 +198,27 @@ class Subject:
         if name != "item":
             return None
         if form.type in ("approve", "decline"):
-            state = state_on(self._views.log.stream(Account.named(view.account)), view.as_of)
             return {item: f"{r.what}, {dollars(r.amount)}" for item, r in state.requests.items()}
         if form.type.endswith("_order"):
-            state = state_on(self._views.log.stream(Account.named(view.account)), view.as_of)
             return {item: f"{item}: {work_in_words(each)}" for item, each in state.orders.items()}
         if form.type == "settle_dispute":
             return {d.item: f"{dollars(d.amount)} of {d.item}" for d in view.disputes}
         if form.type.endswith("_advance"):
             return {a.item: f"{a.label} of {wording.day(a.on)}" for a in view.advances}
+        stream = Account.named(view.account)
+        if form.type in _ENTRIES and self._item != EVERY:
+            first = latest_bills_from(self._views.log, stream, date.max)
+            found = self._entries(form, stream, first)
+            if first > date.min and (not self._item or self._item in found):
+                self.offers_from = first
+            if self.offers_from or first == date.min:
+                return found
+        return self._entries(form, stream, date.min) if form.type in _ENTRIES else {}
+
+    def _entries(self, form: Form, stream: str, first: date) -> dict[str, str]:
         sign = -1 if form.type.endswith("_payment") else 1
         return {
             e.item: f"{wording.day(e.on)}: {wording.dated(e.memo)}, {dollars(abs(e.amount))}"
-            for e in reversed(entries(self._views.log.standing(Account.named(view.account))))
-            if e.item and e.kind in _ENTRIES.get(form.type, ()) and e.amount * sign > 0
+            for e in reversed(entries(standing(excerpt(self._views.log, stream, first))))
+            if e.item and e.on >= first and e.kind in _ENTRIES[form.type] and e.amount * sign > 0
         }

@@ -12,7 +12,7 @@ from backoffice.web.console.catalogue import LABELS, TITLES
 from backoffice.web.console.entries import record_at
 from backoffice.web.console.forms.filling import Filled
 from backoffice.web.console.forms.inputs import Input
-from backoffice.web.console.forms.subject import Subject
+from backoffice.web.console.forms.subject import EVERY, Subject
 from backoffice.web.console.repairs.amending import Present
 from backoffice.web.console.seen import account_if_open
 from backoffice.web.console.wording import label
@@ -60,7 +60,9 @@ class RepairDraft:
         for kind in (first.stamp.command, *kinds):
             caller.require(role_for(kind), f'putting "{TITLES.get(kind, label(kind))}" right')
         named = getattr(entered.command, "account", None) or _account(line)
-        subject = Subject(caller, named if account_if_open(caller.views, named) else None)
+        subject = Subject(
+            caller, named if account_if_open(caller.views, named) else None, item=EVERY
+        )
         present, inputs, values = None, [], {}
         if how == "amend" and entered.part_of == "run":
             day = str(entered.command.on) if entered.command else ""

@@ -15,6 +15,7 @@ from backoffice.web.problems import status_of
 from backoffice.web.service import Caller, Signed
 from ledger import BankDetails, Outcome, Refusal
 from ledger.interior import check
+from projections.accounts.glance import figures
 
 router = APIRouter()
 _TYPE = "set_autopay"
@@ -28,7 +29,7 @@ _INPUTS = [
 
 
 def _page(request: Request, caller: Caller, number: str, filled: Filled, status: int) -> Response:
-    view = caller.views.account(number)
+    view = figures(caller.ledger.log, number)
     try:
         kept = caller.ledger.bank_details(view.account)
         on_file = kept and f"{_KINDS[kept.kind]} account ending {kept.number[-4:]}"
