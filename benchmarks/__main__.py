@@ -8,7 +8,17 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-SUITES = ("billing", "workers", "history", "repairs", "scale", "pricing", "recheck", "services")
+SUITES = (
+    "billing",
+    "workers",
+    "history",
+    "month_end",
+    "repairs",
+    "scale",
+    "pricing",
+    "recheck",
+    "services",
+)
 """Modules of this package. Each has `run(folder) -> bool`, which prints its figures."""
 
 

@@ -93,32 +93,27 @@ class Town:
         with Ledger.create(db, rules="cfu", rates="cfu") as ledger:
             Views(ledger).catch_up()
             ledger.apply({"type": "set_tax", "on": day(0), "name": "state", "percent": TAX_PERCENT})
-            ledger.apply_all(
-                {
-                    "type": "publish_factor",
-                    "on": day(month),
-                    "name": name,
-                    "month": f"{day(month):%Y-%m}",
-                    "value": value,
-                }
-                for month in range(months)
-                for name, value in (("ECA", ECA), ("RGA", RGA))
-            )
+            ledger.apply_all(each for month in range(months) for each in self.factors(month))
+
+    @staticmethod
+    def factors(month: int) -> list[Data]:
+        when = {"type": "publish_factor", "on": day(month), "month": f"{day(month):%Y-%m}"}
+        return [when | {"name": "ECA", "value": ECA}, when | {"name": "RGA", "value": RGA}]
 
     def live(self, db: str, months: int) -> None:
         """A ledger with so many months billed and paid, and the next month's reads."""
         self.found(db, months + 1)
         with Ledger(db) as ledger:
             Views(ledger)
-            ledger.apply_all(_command("open_account", row) for row in self.accounts())
+            ledger.apply_all(command("open_account", row) for row in self.accounts())
             for month in range(months + 1):
-                ledger.apply_all(_command("record_read", row) for row in self.reads(month))
+                ledger.apply_all(command("record_read", row) for row in self.reads(month))
                 if month < months:
                     ledger.apply({"type": "run_billing", "on": day(month + 1, 5)})
-                    ledger.apply_all(_command("record_payment", r) for r in self.payments(month))
+                    ledger.apply_all(command("record_payment", r) for r in self.payments(month))
 
 
-def _command(kind: str, row: Data) -> Data:
+def command(kind: str, row: Data) -> Data:
     fields = {"type": kind, **row}
     fields["on"] = fields.pop("date")
     if "kwh" in fields:
