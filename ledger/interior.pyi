@@ -317,13 +317,13 @@ from ledger.supply.purchases import PurchaseRecorded as PurchaseRecorded
 from ledger.work.allowances import UNAPPROVED as UNAPPROVED
 from ledger.work.allowances import excesses as excesses
 from ledger.work.allowances import given_since as given_since
-from ledger.work.archive import latest_run as latest_run
 from ledger.work.cautions import DROPPED as DROPPED
 from ledger.work.cautions import FAR_AHEAD as FAR_AHEAD
 from ledger.work.cautions import Cautions as Cautions
 from ledger.work.cautions import check_span as check_span
 from ledger.work.cautions import doubts as doubts
 from ledger.work.imported import imported_among as imported_among
+from ledger.work.latest_run import latest_run as latest_run
 from ledger.work.outcomes import BOOKKEEPING as BOOKKEEPING
 from ledger.work.outcomes import EVENTS_KEPT as EVENTS_KEPT
 from ledger.work.outcomes import Progress as Progress

@@ -13,7 +13,7 @@ from eventsourcing.utils import Environment, EnvType
 from sqlalchemy import func, select
 
 from ledger.state.books import STREAM, Books
-from ledger.state.revisions import Emptied, Restated, first_version
+from ledger.state.revisions import Emptied, Restated
 from ledger.state.streams import evolve, replay_books
 from ledger.store import bulk
 from ledger.store.bulk import Values
@@ -21,11 +21,21 @@ from ledger.store.chain import GENESIS, Row
 from ledger.store.database import Database, batches
 from ledger.store.mapper import TO_REPLAY, EventMapper, Recorded, recorded, replayable, standing
 from ledger.store.recorder import Logged, Recorder
+from ledger.store.repaired import Repaired
 from ledger.store.tables import events
 
 PAGE = 1000
 _SCANNED = 250
 """Rows that stay in the processor's cache until they are used."""
+_NAMES = """
+WITH RECURSIVE found (name) AS (
+    SELECT (SELECT stream FROM mb_events WHERE stream > ? AND stream < ? ORDER BY stream LIMIT 1)
+    UNION ALL
+    SELECT (SELECT stream FROM mb_events WHERE stream > name AND stream < ? ORDER BY stream LIMIT 1)
+    FROM found WHERE name IS NOT NULL
+) SELECT name FROM found WHERE name IS NOT NULL ORDER BY name
+"""
+"""It steps from each stream to the next, however long they are."""
 
 
 class Log(Application[str]):
@@ -67,23 +77,28 @@ class Log(Application[str]):
 
     def that_stand(self, records: Sequence[Recorded], as_first: bool = False) -> list[Recorded]:
         """Those of some events that no repair has struck, as they now stand or as first made."""
-        markers = select(events.c.stream).where(events.c.topic.in_((Restated.topic, Emptied.topic)))
-        with self.database.reading() as connection:
-            repaired = set(connection.scalars(markers)) & {r.originator_id for r in records}
-        now: dict[tuple[str, int], Recorded] = {}
-        for name, own in (each for some in self.streams(repaired) for each in some.items()):
-            stored = [record.event for record in own]
-            now |= {(name, first_version(stored, r.originator_version)): r for r in standing(own)}
-        found = (
-            (
-                r,
-                now.get((r.originator_id, r.originator_version))
-                if r.originator_id in repaired
-                else r,
-            )
-            for r in records
+        repairs, found = self._repairs({each.originator_id for each in records}), []
+        for record in records:
+            own = repairs.get(record.originator_id)
+            if now := own.as_it_stands(record) if own else record:
+                found.append(record if as_first else now)
+        return found
+
+    def _repairs(self, names: set[str]) -> dict[str, Repaired]:
+        # Joined to nothing, the topic cannot lead the database away from the index on streams.
+        query = (
+            f"SELECT * FROM mb_events WHERE topic || '' IN {Repaired.TOPICS} AND stream {{among}}"
         )
-        return [first if as_first else each for first, each in found if each]
+        markers = select(events.c.stream).where(events.c.topic.in_((Restated.topic, Emptied.topic)))
+        found: dict[str, Repaired] = {}
+        with self.database.reading() as connection:
+            for some in batches(
+                names & {*connection.scalars(markers)} if len(names) > 5 else names
+            ):
+                rows = bulk.fetch(connection, f"{query} ORDER BY stream, version", among=some)
+                for name, own in groupby(rows, itemgetter(1)):
+                    found[name] = Repaired(list(map(recorded, own)))
+        return found
 
     def claiming(self, claims: Sequence[str]) -> list[Recorded]:
         return list(map(recorded, self.recorder.rows(events.c.claim.in_(claims))))
@@ -152,12 +167,13 @@ class Log(Application[str]):
     def names(self, prefix: str = "", *, void: bool = False) -> Sequence[str]:
         """Every stream but the books, or those of one kind. With `void`, emptied ones too."""
         stream = events.c.stream
-        query = select(stream).where(events.c.version == 1, stream != STREAM).order_by(stream)
-        if prefix:
-            query = query.where(stream > f"{prefix}:", stream < f"{prefix};")
+        every = select(stream).where(events.c.version == 1, stream != STREAM).order_by(stream)
         with self.database.reading() as connection:
             gone = () if void else self.emptied()
-            return [name for name in connection.scalars(query) if name not in gone]
+            if prefix:
+                found = bulk.fetch(connection, _NAMES, f"{prefix}:", f"{prefix};", f"{prefix};")
+                return [name for (name,) in found if name not in gone]
+            return [name for name in connection.scalars(every) if name not in gone]
 
     def changed_since(self, prefix: str, position: int) -> Sequence[str]:
         stream = events.c.stream

@@ -25,7 +25,6 @@ from ledger.store.chain import Row
 from ledger.store.log import Log
 from ledger.store.lookups import name_of
 from ledger.store.mapper import Recorded, recorded
-from ledger.work.registers import register_of
 from ledger.work.rounds import CORRECTING
 
 _OLD_BATCH = 1000
@@ -162,16 +161,3 @@ def published(books: Books, version: int, event: Event) -> Books:
     books.version = version
     event.apply(books)
     return books
-
-
-def latest_run(log: Log, position: int) -> date:
-    """The date of the latest run that stood at a position."""
-    register, archive = register_of(log, position), Archive(log)
-    days = [date.min]
-    for row in (each for each in lookups.runs(log) if each.position <= position):
-        (told,) = archive.fact([row]).told.commands
-        if isinstance(told, Command) and (run := register.as_it_stands(name_of(row), told)):
-            days.append(run.on)
-    if old := lookups.latest_old_run(log, register.void(), position):
-        days.append(date.fromisoformat(old.effective_on))
-    return max(days)

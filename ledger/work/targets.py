@@ -15,11 +15,13 @@ from ledger.state.accounts import Account
 from ledger.state.books import STREAM
 from ledger.state.controls import Waiting
 from ledger.state.messages import Command
+from ledger.state.revisions import Emptied, Restated
 from ledger.store import lookups
 from ledger.store.chain import Row
 from ledger.store.log import Log
 from ledger.store.lookups import name_of
 from ledger.store.mapper import recorded
+from ledger.store.tables import events
 from ledger.work.archive import Archive, version_found
 from ledger.work.registers import register_of
 from ledger.work.rounds import CORRECTING
@@ -57,7 +59,7 @@ def entered(log: Log, position: int) -> Entered:
     row = _named(Void(on=date.today(), position=max(position, 1), reason="-"), archive)
     kind, _, account = row.stream.partition(":")
     whose = account if kind == Account.prefix else None
-    if row.stream != STREAM:
+    if row.stream != STREAM and not _is_first_hand(log, row):
         every = archive.histories([row.stream])[row.stream].every
         name = [name_of(row), *(e.fact for e in every if e.version == row.version)][-1]
         runs = [each for each in lookups.runs(log) if name_of(each) == name]
@@ -80,6 +82,15 @@ def entered(log: Log, position: int) -> Entered:
         part_of="run" if is_run else "import" if lookups.is_imported(rows[0]) else None,
         voided_at=voided.position if voided else None,
     )
+
+
+def _is_first_hand(log: Log, row: Row) -> bool:
+    """Whether its own stamp names the command that it follows from."""
+    if not row.command_key or row.command == CORRECTING:
+        return False
+    markers = (events.c.topic + "").in_((Restated.topic, Emptied.topic))
+    found = map(recorded, log.recorder.rows(events.c.stream == row.stream, markers))
+    return not any(row.version in vars(each.event)["facts"] for each in found)
 
 
 def void_of(built_on: BuiltOn, log: Log) -> Void:

@@ -28,10 +28,16 @@ _OF_STREAM = "SELECT * FROM mb_events WHERE stream = ?"
 
 
 def excerpt(
-    log: Log, stream: str, first: date = date.min, last: date = date.max, through: int = 2**31 - 1
+    log: Log,
+    stream: str,
+    first: date = date.min,
+    last: date = date.max,
+    through: int = 2**31 - 1,
+    *,
+    routine: tuple[str, ...] = ROUTINE,
 ) -> list[Recorded]:
     """It has the routine events that are dated from `first` to `last`. `through` is a version."""
-    wanted = f"(topic NOT IN {ROUTINE} OR effective_on || '' BETWEEN ? AND ?)"
+    wanted = f"(topic NOT IN {routine} OR effective_on || '' BETWEEN ? AND ?)"
     query = f"{_OF_STREAM} AND version <= ? AND {wanted} ORDER BY version"
     with log.database.reading() as connection:
         rows = bulk.fetch(connection, query, stream, through, str(first), str(last))

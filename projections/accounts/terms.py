@@ -8,6 +8,7 @@ from decimal import Decimal
 from ledger.interior import Account, Doubt, Facts, Log, about_account, binding, size, terms_history
 from projections.accounts.loading import loaded
 from projections.sheets import Sheet
+from tariffs.dates import add_months
 from tariffs.money import ZERO, tidy
 from tariffs.pricing.options import limits_on
 from tariffs.rates.conditions import met
@@ -22,6 +23,9 @@ def doubtful_terms(log: Log, on: date) -> Sheet:
     for number, unit in loaded(log, log.names(Account.prefix)):
         account = unit.account(number)
         if account.opened_on <= on:
+            # A limit goes by the twelve billing months up to a service's latest.
+            billed_to = (each.billed_to for each in account.services if not each.ends_on)
+            unit.history_from = add_months(min(billed_to, default=on), -13)
             sheet.rows += (
                 {"account": number, "name": account.name, "service": n, "exception": code}
                 | {"detail": why}
@@ -41,6 +45,7 @@ def beyond_quotas(log: Log, on: date) -> dict[str, list[Doubt]]:
     queues: dict[Limit, list[Place]] = defaultdict(list)
     waived = set()
     for number, unit in loaded(log, log.names(Account.prefix)):
+        unit.history_from = date.max
         for limit, place, is_bound in _places(unit.account(number), on, unit):
             queues[limit].append(place)
             waived |= set() if is_bound else {place}

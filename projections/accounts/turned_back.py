@@ -1,31 +1,60 @@
 """The ledger as it stood at the end of a day, for lists that ask the rules about that day."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from functools import cached_property
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, func, select
 
 from ledger import Recorded
 from ledger.interior import (
     STREAM,
     Account,
     Books,
+    Emptied,
     FactorPublished,
     Log,
-    Unit,
+    Meter,
+    Restated,
+    batches,
     events,
-    replay,
     replay_books,
 )
+from projections.accounts.excerpts import ROUTINE, apart_from_routine, excerpt
+from projections.accounts.publications import publications
 from projections.accounts.view import effective
+from projections.sql.rows import from_cents
+from projections.sql.tables import entries
+
+_LISTED = Account.named(""), Meter.named("")
+_MARKERS = Restated.topic, Emptied.topic
+_ALWAYS_FOLDED = "account.opened", "service.started"
 
 
-def moved_since(log: Log, day: date, prefix: str = "") -> set[str]:
-    """The streams with an event after a day. Any other stood then as it stands now."""
+def moved_since(log: Log, day: date, prefix: str = "", but: Sequence[str] = ()) -> set[str]:
+    """The streams with an event after a day, `but` for some topics."""
     query = select(events.c.stream + "").where(events.c.effective_on > day.isoformat()).distinct()
     with log.database.reading() as connection:
-        return {name for name in connection.scalars(query) if name.startswith(prefix)} - {STREAM}
+        found = connection.scalars(query.where(events.c.topic.not_in(but)) if but else query)
+        return {name for name in found if name.startswith(prefix)} - {STREAM}
+
+
+def is_far_back(log: Log, day: date) -> bool:
+    """Whether most of the log seems to be later. It only decides from which end to read."""
+    middle = [log.position * share // 100 for share in (45, 50, 55)]
+    query = select(func.min(events.c.effective_on + "")).where(events.c.position.in_(middle))
+    with log.database.reading() as connection:
+        return bool((connection.scalar(query) or "") > day.isoformat())
+
+
+def last_versions(log: Log, *where: ColumnElement[bool]) -> dict[str, int]:
+    """Of each stream, that of the last among some events."""
+    # Joined to nothing, the name cannot lead the database to go through every stream.
+    name = (events.c.stream + "").label("name")
+    query = select(name, func.max(events.c.version)).where(*where).group_by("name")
+    with log.database.reading() as connection:
+        return dict(connection.execute(query).tuples().all())
 
 
 class TurnedBack(Log):
@@ -33,11 +62,43 @@ class TurnedBack(Log):
 
     def __init__(self, log: Log, day: date) -> None:
         super().__init__(log.database)
-        self.day, self.moved, self._log = day, moved_since(log, day), log
+        self.day, self._log, self.is_far_back = day, log, is_far_back(log, day)
+
+    @cached_property
+    def moved(self) -> set[str]:
+        """Accounts and meters. Any other of them stood then as it stands now."""
+        if self.is_far_back:
+            return {n for kind in (Account, Meter) for n in self._log.names(kind.prefix, void=True)}
+        return {name for name in moved_since(self._log, self.day) if name.startswith(_LISTED)}
+
+    @cached_property
+    def changed(self) -> set[str]:
+        """Those of them that may have had more than reads, bills, payments and late charges."""
+        if self.is_far_back or not self.moved:
+            return self.moved
+        return self.moved & moved_since(self._log, self.day, but=ROUTINE)
+
+    def entered_since(self) -> dict[str, Decimal]:
+        """By account, what is dated later and has changed its balance."""
+        number = func.substr(events.c.stream, len(Account.named("")) + 1)
+        own = entries.c.account == number, entries.c.position == events.c.position
+        cents = select(entries.c.cents).where(*own).scalar_subquery()
+        later = select(number.label("number"), cents.label("cents"))
+        found = later.where(events.c.effective_on > self.day.isoformat()).subquery().c
+        query = select(found.number, func.sum(found.cents)).group_by(found.number)
+        with self.database.reading() as connection:
+            return {number: from_cents(cents) for number, cents in connection.execute(query)}
+
+    def may_have_moved(self, name: str) -> bool:
+        return name in self.moved or not name.startswith(_LISTED)
 
     def stream(self, name: str, after_version: int = 0) -> list[Recorded]:
-        stored = super().stream(name, after_version)
-        return effective(stored, self.day) if name in self.moved else stored
+        return self.excerpt(name) if self.may_have_moved(name) else super().stream(name)
+
+    def excerpt(self, name: str, first: date = date.min) -> list[Recorded]:
+        """What stood of a stream, with its routine from a day on."""
+        end = [self._ends.get(name, 0)] if self.is_far_back else []
+        return effective(excerpt(self._log, name, first, self.day, *end), self.day)
 
     def emptied(self) -> set[str]:
         return self._not_there
@@ -50,36 +111,40 @@ class TurnedBack(Log):
         return [name.partition(":")[2] for name in there if name.startswith(Account.named(""))]
 
     @cached_property
+    def _dated(self) -> dict[str, int]:
+        return last_versions(self._log, events.c.effective_on <= self.day.isoformat())
+
+    @cached_property
+    def _ends(self) -> dict[str, int]:
+        later = last_versions(self._log, events.c.topic.in_((*_MARKERS, *_ALWAYS_FOLDED)))
+        return {name: max(end, later.get(name, 0)) for name, end in self._dated.items()}
+
+    @cached_property
     def _not_there(self) -> set[str]:
         gone = self._log.emptied()
-        for streams in self._log.streams(self.moved - gone):
-            for name, records in streams.items():
-                then = effective(records, self.day)
-                gone |= set() if then and then[0].event.on <= self.day else {name}
+        if self.is_far_back:
+            gone |= self.moved - self._dated.keys()
+        maybe = self.moved - gone
+        doubtful = maybe & last_versions(self._log, events.c.topic.in_(_MARKERS)).keys()
+        late = events.c.version == 1, events.c.effective_on + "" > self.day.isoformat()
+        for names in batches(maybe):
+            doubtful.update(last_versions(self._log, events.c.stream.in_(names), *late))
+        for name in doubtful:
+            then = effective(apart_from_routine(self._log, name), self.day)
+            gone |= set() if then and then[0].event.on <= self.day else {name}
         return gone
 
     @cached_property
     def _books_then(self) -> Books:
         """Prices and taxes go by their own dates. A factor counts once it has been published."""
-        books = self._log.books()
-        if self.day >= datetime.now(books.zone()).date():
+        books, every = self._log.books(), publications(self._log)
+        known = {
+            each.originator_version: each.event
+            for each in every
+            if not (each.event.on > self.day and isinstance(each.event, FactorPublished))
+        }
+        if len(known) == len(every) or self.day >= datetime.now(books.zone()).date():
             return books
-        return replay_books(
-            {
-                each.originator_version: each.event
-                for each in self._log.stream(STREAM)
-                if not (isinstance(each.event, FactorPublished) and each.event.on > self.day)
-            }
-        )
-
-
-class UnitThen(Unit):
-    """It passes over the snapshot of a stream that has moved on."""
-
-    log: TurnedBack
-
-    def load(self, streams: Iterable[str], refresh: bool = False) -> None:
-        wanted = set(streams) - self._states.keys()
-        super().load(wanted - self.log.moved)
-        for name in wanted & self.log.moved:
-            self._states[name] = replay(name, self._earlier(name))
+        then = replay_books(known)
+        then.documents |= books.documents  # which have been checked already
+        return then

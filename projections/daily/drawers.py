@@ -24,6 +24,7 @@ from ledger.interior import (
     standing,
 )
 from projections.accounts.loading import loaded
+from projections.lists.batches import unclosed
 from projections.sql.tables import cash
 from tariffs.money import NO_CENTS, total
 
@@ -81,19 +82,25 @@ class Drawer:
         return self.closing is not None and (self.closing.total, self.closing.opening_cash) != now
 
 
-def drawers(log: Log) -> list[Batch]:
-    """The latest first."""
-    query = select(events.c.stream).where(events.c.topic == "drawer.opened").distinct()
+def drawers(log: Log, latest: int | None = None) -> list[Batch]:
+    """The latest first. With `latest`, it may leave out those before so many that are closed."""
+    query = select(events.c.stream).where(events.c.topic == "drawer.opened")
+    query = query.order_by((events.c.effective_on + "").desc(), (events.c.position + 0).desc())
     with log.database.reading() as connection:
-        found = (
-            unit.state(Batch, name) for name, unit in loaded(log, connection.scalars(query).all())
-        )
+        names = list(dict.fromkeys(connection.scalars(query)))
+        if latest is not None and names[latest:]:
+            names[latest:] = unclosed(log, names[latest:], [DrawerClosed.topic], date.max, date.max)
+        found = (unit.state(Batch, name) for name, unit in loaded(log, names))
         own = [batch for batch in found if batch.cashier]
     return sorted(own, key=lambda batch: (batch.opened_on, len(batch.id), batch.id), reverse=True)
 
 
+def open_drawers(log: Log) -> list[Batch]:
+    return [each for each in drawers(log, 0) if not each.closed_on]
+
+
 def open_drawer_of(log: Log, cashier: str) -> Batch | None:
-    return next((d for d in drawers(log) if d.cashier == cashier and not d.closed_on), None)
+    return next((each for each in open_drawers(log) if each.cashier == cashier), None)
 
 
 def drawer(log: Log, name: str) -> Drawer:
@@ -115,6 +122,9 @@ def receipt(log: Log, number: int) -> Receipt:
     where = events.c.series == "receipt", events.c.serial == number
     if not (first := 0 < number < 2**63 and log.recorder.rows(*where)):
         raise Refusal("unknown_receipt", f"there is no receipt {number}")
+    made = recorded(first[0])
+    if log.that_stand([made]) == [made]:
+        return _receipt(made, made)
     return _receipts(log, cash.c.number == number, cash.c.position >= first[0].position)[0]
 
 

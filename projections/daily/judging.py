@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from ledger.interior import Facts, Read, billed, comparable, dial_unit
+from projections.accounts.loading import Looking
 from projections.daily.routes import Stop
 from tariffs.money import CENT, half_up, tidy
 from tariffs.rates.registers import DEMANDS
@@ -24,7 +25,8 @@ class Judged(NamedTuple):
     flag: Literal["high", "low", "none", "while_off", "backward"] | None
 
 
-def judged(stop: Stop, read: Read, facts: Facts) -> Iterator[Judged]:
+def judged(stop: Stop, read: Read, facts: Looking) -> Iterator[Judged]:
+    facts.history_from = read.on - _YEAR
     rule, last = facts.books.rules(read.on).reads, stop.last
     daily, days = _usual_a_day(stop, read, facts), max(1, (read.on - last.on).days)
     for name, use in stop.dials.use(last, read).items():

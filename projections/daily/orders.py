@@ -24,8 +24,9 @@ from ledger.interior import (
     lasting_bars,
     private_texts,
 )
-from projections.accounts.loading import loaded
-from projections.accounts.view import effective, state_on
+from projections.accounts.loading import as_they_stood
+from projections.accounts.turned_back import TurnedBack
+from tariffs.dates import add_months
 from tariffs.money import total
 
 
@@ -71,18 +72,19 @@ def orders(
         query = query.where(events.c.stream == Account.named(account))
     with log.database.reading() as connection:
         names = sorted(connection.scalars(query))
-        if ended_since is None and on >= log.latest_date(log.position):
-            states = loaded(log, names)
-            names = [Account.named(n) for n, unit in states if unit.account(n).orders]
-        streams = (records for some in log.streams(names) for records in some.values())
-        found = [order for own in streams for order in _of_account(log, own, on, ended_since)]
+        then, found = TurnedBack(log, on), list[ServiceOrder]()
+        for stood in as_they_stood(then, names) if names else ():
+            if stood.orders or ended_since:
+                found += _of_account(log, then, stood, ended_since)
     return sorted(found, key=lambda each: (each.issued.on, each.position))
 
 
 def _of_account(
-    log: Log, records: Sequence[Recorded], on: date, ended_since: date | None
+    log: Log, then: TurnedBack, account: Account, ended_since: date | None
 ) -> Iterator[ServiceOrder]:
-    own = effective(records, on)
+    # A payment that came after an order may bear an earlier day.
+    days = (add_months(each.on, -12) for each in account.orders.values() if each.cause)
+    own, on = then.excerpt(Account.named(account.id), min(days, default=date.max)), then.day
     ends = {r.event.item: r.event for r in own if isinstance(r.event, OrderEnded)}
     for index, record in enumerate(own):
         if not isinstance(event := record.event, OrderIssued):
@@ -90,7 +92,6 @@ def _of_account(
         ended = ends.get(event.item)
         if ended and ended.on < (ended_since or date.max):
             continue
-        account = state_on(records, on)
         why = [] if ended else _against(log, account, event, on)
         paid = _paid(own[index:]) if event.order.cause == "nonpayment" and not ended else None
         said = [f"the customer has since paid {dollars(paid)}"] if paid else []

@@ -60,7 +60,10 @@ class Routes:
             position, of = self._log.position, dict(self._of)
             if position <= self._position:
                 return of
-            changed = self._log.changed_since(Account.prefix, self._position)
+            if self._position:
+                changed = self._log.changed_since(Account.prefix, self._position)
+            else:
+                changed = self._log.names(Account.prefix)
             for stream in changed:
                 of.pop(stream.partition(":")[2], None)
             for number, unit in loaded(self._log, changed):

@@ -94,13 +94,15 @@ def dated_ahead(evidence: Evidence) -> Iterator[Finding]:
         return
     horizon = date.fromisoformat(made[0].recorded_at[:10]) + FAR_AHEAD
     register = register_of(log)
-    until = str(evidence.last + timedelta(days=2))  # the log's times are UTC
-    where = events.c.effective_on > str(horizon), events.c.position + 0 > after
+    until = evidence.last + timedelta(days=2)  # the log's times are UTC
+    through = log.position_at(datetime.combine(until, time.min, UTC))
+    # Joined to nothing, the date cannot lead the database through every later year.
+    day = events.c.effective_on + ""
     rows = log.recorder.rows(
-        *where,
-        events.c.effective_on > events.c.recorded_at,
-        events.c.recorded_at < until,
-        order=[events.c.position + 0],
+        events.c.position.between(after + 1, through),
+        day > str(horizon),
+        day > events.c.recorded_at,
+        events.c.recorded_at < str(until),
     )
     acts: dict[object, Act] = {}
     zone, reached = log.books().zone(), date.min

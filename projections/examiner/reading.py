@@ -24,12 +24,14 @@ from ledger.interior import (
     Revised,
     Row,
     Voided,
+    batches,
     bulk,
     events,
     lookups,
     recorded,
     register_of,
 )
+from projections.accounts.turned_back import is_far_back
 from projections.examiner.clock import Clock
 from projections.examiner.entries import REPAIRS, Bill, Entry
 
@@ -119,13 +121,23 @@ def _entry(row: Row, event: Event, on: date, fact: str, clock: Clock) -> Entry[A
 
 def _rows(log: Log, start: date, end: date) -> Iterator[Row]:
     """By position and not by date, so that an entry dated far back is among them."""
-    begins = select(func.min(events.c.position + 0)).where(events.c.effective_on >= str(start))
+    position = events.c.position + 0
+    dated = select(position).where(events.c.effective_on <= str(end)).order_by(position)
+    chosen = (
+        f"SELECT * FROM mb_events WHERE topic NOT IN {_PASSED_OVER} AND position {{among}} "
+        "ORDER BY position"
+    )
+    begins = select(func.min(position)).where(events.c.effective_on >= str(start))
     query = (
         "SELECT * FROM mb_events WHERE position > ? AND effective_on || '' <= ? "
         f"AND topic NOT IN {_PASSED_OVER} ORDER BY position LIMIT {_PAGE}"
     )
     with log.database.reading() as connection:
         after = (connection.scalar(begins) or log.position + 1) - 1
+        if is_far_back(log, end):
+            for some in batches(connection.scalars(dated.where(position > after)).all(), _PAGE):
+                yield from map(Row._make, bulk.fetch(connection, chosen, among=some))
+            return
         while page := bulk.fetch(connection, query, after, str(end)):
             yield from map(Row._make, page)
             after = page[-1][0]

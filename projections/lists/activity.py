@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from ledger import Event
-from ledger.interior import Log, Posted, SummaryBilled, SummaryPaid
+from ledger.interior import Log, Posted, SummaryBilled, SummaryPaid, events, recorded
 from projections.accounts.statement import item_of
 from projections.sheets import Cell, Sheet, headed
 from tariffs.dates import DAY, add_months
@@ -39,7 +39,11 @@ class ActivityList:
         when = f"from {since}" if since else "in the twelve months"
         sheet = headed(f"{self.title} {when} to {on}", f"on {self.header} by")
         first = since or add_months(on, -12) + DAY
-        found = log.that_stand(log.of_topics(*self.topics))
+        days = (events.c.effective_on + "").between(first.isoformat(), on.isoformat())
+        rows = log.recorder.rows(
+            events.c.topic.in_(self.topics), days, order=[events.c.position + 0]
+        )
+        found = log.that_stand(list(map(recorded, rows)))
         for record in sorted(found, key=lambda each: each.event.on):
             if first <= (event := record.event).on <= on:
                 sheet.rows.append({"on": event.on, **self.row(event), "by": record.stamp.actor})

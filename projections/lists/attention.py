@@ -3,28 +3,27 @@
 from collections.abc import Iterable
 from datetime import date
 
-from sqlalchemy import select
-
 from ledger import Hold
 from ledger.interior import (
     Account,
     BillsCorrected,
     Log,
     Meter,
+    ReadRecorded,
     RunBilling,
+    Service,
     agenda,
     check_span,
     drift_percent,
     new_estimate,
     reads_owed,
     standing,
-    unclaimed_from,
     until_held,
 )
-from projections.accounts.loading import loaded
+from projections.accounts.excerpts import apart_from_routine
+from projections.accounts.loading import Looking, loaded
 from projections.lists.standing import BUDGET_TOPICS, streams_with
 from projections.sheets import Sheet
-from projections.sql.tables import accounts
 from tariffs.dates import add_months
 from tariffs.money import cents
 
@@ -49,6 +48,7 @@ def budget_drift(log: Log, on: date) -> Sheet:
     for number, unit in loaded(log, streams_with(log, BUDGET_TOPICS)):
         account = unit.account(number)
         if account.budget.enrolled_on:
+            unit.history_from = add_months(on, -12)
             estimate = new_estimate(account, on, unit)
             if (
                 abs(drift := drift_percent(account, estimate))
@@ -63,27 +63,6 @@ def budget_drift(log: Log, on: date) -> Sheet:
                         "percent": cents(drift),
                     }
                 )
-    return sheet
-
-
-def credits(log: Log, on: date) -> Sheet:
-    sheet = Sheet("Credit balances")
-    query = select(accounts.c.account).where(accounts.c.balance_cents < accounts.c.deferred_cents)
-    with log.database.reading() as connection:
-        numbers = sorted(connection.scalars(query))
-    for number, unit in loaded(log, map(Account.named, numbers)):
-        account = unit.account(number)
-        claims = (e.claim_by for e in unit.history(number) if isinstance(e, BillsCorrected))
-        sheet.rows.append(
-            {
-                "account": number,
-                "name": account.name,
-                "credit": account.receivables.standing().unapplied,
-                "closed_on": account.closed_on,
-                "claim_by": max(filter(None, claims), default=None),
-                "unclaimed_from": unclaimed_from(account, unit, on),
-            }
-        )
     return sheet
 
 
@@ -129,15 +108,28 @@ def reads_to_take(log: Log, on: date) -> Sheet:
     for number, unit in loaded(log, log.names(Account.prefix) if asks else []):
         account = unit.account(number)
         for service in (each for each in account.services if not each.ends_on):
+            unit.history_from = _last_read_from(service, number, on, unit)
             who = {"account": number, "name": account.name, "route": account.route}
             sheet.rows += ({**who, "why": why} for why in reads_owed(account, service, on, unit))
     return sheet
 
 
+def _last_read_from(service: Service, number: str, on: date, unit: Looking) -> date:
+    """Nothing counts that is over a year old and before the utility's own latest read."""
+    unit.history_from = add_months(on, -12)
+    own = (
+        each
+        for each in unit.history(number)
+        if isinstance(each, ReadRecorded) and each.meter == service.meter
+    )
+    was_read = any(not (each.by_customer or each.read.estimated) for each in own)
+    return unit.history_from if was_read or not service.meter else date.min
+
+
 def corrections(log: Log, on: date) -> Sheet:
     sheet = Sheet(f"Corrections made by {on}")
-    for streams in log.streams(streams_with(log, [BillsCorrected.topic])):
-        for record in (record for records in streams.values() for record in standing(records)):
+    for name in streams_with(log, [BillsCorrected.topic]):
+        for record in standing(apart_from_routine(log, name)):
             if isinstance(event := record.event, BillsCorrected) and event.on <= on:
                 sheet.rows.append(
                     {

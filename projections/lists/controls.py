@@ -1,10 +1,12 @@
 """Lists of what the controls are waiting on: suspense, approvals and batches."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import cast
 
 from msgspec.structs import asdict
 
+from ledger import Recorded
 from ledger.interior import (
     Account,
     Asked,
@@ -12,44 +14,58 @@ from ledger.interior import (
     BatchClosed,
     BatchJoined,
     Books,
+    DrawerClosed,
     HeldInSuspense,
     Log,
     Suspense,
+    SuspenseCleared,
+    Unit,
     replay,
     requests_waiting,
+    standing,
 )
-from projections.accounts.view import effective, state_on
+from projections.accounts.excerpts import excerpt, last_day
+from projections.accounts.loading import as_they_stood
+from projections.accounts.turned_back import TurnedBack
+from projections.accounts.view import effective
+from projections.lists.batches import unclosed
 from projections.lists.standing import Rows, StandingList, streams_with
 from projections.sheets import Sheet, headed
 from projections.sql.people import named
 from tariffs.money import total
 
+_OF_SUSPENSE = HeldInSuspense.topic, SuspenseCleared.topic
+
 
 def suspense(log: Log, on: date) -> Sheet:
     name = Suspense.named(Suspense.only)
-    records = effective(log.stream(name), on)
-    state = cast(Suspense, replay(name, (record.event for record in records)))
+    if last_day(log, name) <= on:
+        state = Unit(log, "").state(Suspense, Suspense.only)
+        records = _since_the_oldest(log, name, state)
+    else:
+        records = effective(log.stream(name), on)
+        state = cast(Suspense, replay(name, (record.event for record in records)))
     by = {r.event.item: r.stamp.actor for r in records if isinstance(r.event, HeldInSuspense)}
     sheet = headed(f"Payments in suspense as of {on}", "item on amount reference method payer by")
     sheet.rows = [{"item": i, **asdict(payment), "by": by[i]} for i, payment in state.items.items()]
     return sheet
 
 
+def _since_the_oldest(log: Log, name: str, state: Suspense) -> Sequence[Recorded]:
+    """The standing receipts of suspense, from the day of the oldest that is still there."""
+    first = min((each.on for each in state.items.values()), default=date.max)
+    return standing(excerpt(log, name, first, routine=_OF_SUSPENSE)) if state.items else ()
+
+
 def approvals(log: Log, on: date) -> Sheet:
     sheet = headed(f"Waiting for approval as of {on}", "account item on by what amount")
-    for streams in log.streams(streams_with(log, ["approval.requested"])):
-        for account in (state_on(records, on) for records in streams.values()):
-            sheet.rows += (
-                {
-                    "account": account.id,
-                    "item": item,
-                    "on": r.on,
-                    "by": r.by,
-                    "what": r.what,
-                    "amount": r.amount,
-                }
-                for item, r in account.requests.items()
-            )
+    asked = streams_with(log, ["approval.requested"])
+    for account in as_they_stood(TurnedBack(log, on), asked) if asked else ():
+        sheet.rows += (
+            {"account": account.id, "item": item, "on": r.on, "by": r.by, "what": r.what}
+            | {"amount": r.amount}
+            for item, r in account.requests.items()
+        )
     if count := len(requests_waiting(log, on)):
         sheet.notes.append(f"Requests over a month's limit wait too: {count:,} in `list requests`.")
     return sheet
@@ -93,11 +109,12 @@ def batches(log: Log, on: date, since: date | None = None) -> Sheet:
         f"Batches that are open, or were closed {when}, as of {on}",
         "batch payments total closed_on by closed_by",
     )
-    for streams in log.streams(log.names(Batch.prefix)):
+    first, closings = since or on.replace(day=1), (BatchClosed.topic, DrawerClosed.topic)
+    for streams in log.streams(unclosed(log, log.names(Batch.prefix), closings, first, on)):
         for name, records in streams.items():
             own = effective(records, on)
             batch = cast(Batch, replay(name, (record.event for record in own)))
-            if batch.count and (batch.closed_on or on) >= (since or on.replace(day=1)):
+            if batch.count and (batch.closed_on or on) >= first:
                 joined = [r for r in own if isinstance(r.event, BatchJoined)]
                 closed = [r for r in own if isinstance(r.event, BatchClosed)]
                 sheet.rows.append(

@@ -18,6 +18,7 @@ from ledger.interior import (
 from projections.accounts.view import effective
 from projections.daily import cutting, orders
 from projections.lists import standing
+from projections.lists.batches import unclosed
 from projections.sheets import Sheet, headed
 from tariffs.money import total
 
@@ -82,11 +83,12 @@ def drawer_list(log: Log, on: date, since: date | None = None) -> Sheet:
         f"Cash drawers that are open, or were closed {when}, as of {on}",
         "batch opened_on cashier float total closed_on cash checks cards over reason by",
     )
-    for streams in log.streams(standing.streams_with(log, [DrawerOpened.topic])):
+    first, every = since or on.replace(day=1), standing.streams_with(log, [DrawerOpened.topic])
+    for streams in log.streams(unclosed(log, every, [DrawerClosed.topic], first, on)):
         for records in (effective(each, on) for each in streams.values()):
             events = [record.event for record in records]
             end = next((event for event in events if isinstance(event, DrawerClosed)), None)
-            if end and end.on < (since or on.replace(day=1)):
+            if end and end.on < first:
                 continue
             sheet.rows += (
                 {

@@ -3,49 +3,56 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain
+from typing import Any
 
-from sqlalchemy import case, func, select
+from sqlalchemy import case, exists, select
 
-from ledger.interior import Account, BillRendered, Log, batches, events, recorded
+from ledger.interior import Account, BillRendered, Log, batches, bulk, events, recorded, standing
 from projections.accounting.activity import journal_sheet
 from projections.accounting.balances import trial_balance
 from projections.accounting.by_fund import report
 from projections.accounting.period import Period
+from projections.accounts.excerpts import excerpt
+from projections.accounts.loading import as_they_stood, loaded
 from projections.accounts.statement import item_of
-from projections.accounts.turned_back import moved_since
+from projections.accounts.turned_back import TurnedBack
 from projections.accounts.use import use_cells, with_use_columns
-from projections.accounts.view import state_on
 from projections.sheets import Cell, Sheet, headed
 from projections.sql import people
 from projections.sql.rows import CANCELLED, from_cents
 from projections.sql.tables import accounts, bills, entries, open_items
+from tariffs.dates import add_months
 
-
-def _as_they_were(log: Log, streams: Iterable[str], on: date) -> Iterator[Account]:
-    for some in log.streams(set(streams) - log.emptied()):
-        yield from (state_on(records, on) for records in some.values())
+_LAST_ADDED = "SELECT max(position) FROM mb_entries WHERE account = ? AND item = ? AND cents > 0"
 
 
 def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) -> Sheet:
-    some = select(accounts).where(accounts.c.opened_on <= on).order_by(accounts.c.account)
-    own = some.offset(offset).limit(limit).subquery().c
-    mine = entries.c.account == own.account, entries.c.effective_on <= on
+    own, then = accounts.c, TurnedBack(log, on)
     query = select(
         *own["account", "name", "schedule", "meter", "opened_on"],
         case((own.closed_on <= on, own.closed_on)).label("closed_on"),
-        select(func.sum(entries.c.cents)).where(*mine).scalar_subquery().label("balance"),
-    )
+        own.balance_cents.label("balance"),
+    ).where(own.opened_on <= on)
     with log.database.reading() as connection:
-        found = connection.execute(query.order_by(own.account))
+        found = connection.execute(query.order_by(own.account).offset(offset).limit(limit))
         rows = {r.account: {**r._asdict(), "balance": from_cents(r.balance)} for r in found}
-    for account in _as_they_were(log, moved_since(log, on) & {*map(Account.named, rows)}, on):
-        service = account.services[0]
-        then = {"name": account.name, "schedule": service.schedule, "meter": service.meter}
-        rows[account.id] |= then
+    names = set(map(Account.named, rows))
+    changed = names & then.changed
+    for number, amount in () if then.is_far_back else then.entered_since().items():
+        if number in rows:
+            rows[number]["balance"] -= amount
     more = "other_services" * log.books().has_other_services()
-    for account in _as_they_were(log, map(Account.named, rows), on) if more else ():
-        others = (s for s in account.services[1:] if s.started_on <= on <= (s.ends_on or on))
-        rows[account.id][more] = ", ".join(f"{s.schedule} {s.meter or ''}".strip() for s in others)
+    now = (unit.state(Account, number) for number, unit in loaded(log, names - changed))
+    for account in chain(as_they_stood(then, changed), now if more else ()):
+        first, *rest = account.services
+        row = rows[account.id]
+        row |= {"name": account.name, "schedule": first.schedule, "meter": first.meter}
+        if then.is_far_back:
+            row["balance"] = account.balance
+        if more:
+            others = (s for s in rest if s.started_on <= on <= (s.ends_on or on))
+            row[more] = ", ".join(f"{s.schedule} {s.meter or ''}".strip() for s in others)
     by = people.of_opening(log, rows)
     sheet = headed(
         f"Accounts as of {on}", f"account name schedule meter {more} opened_on closed_on balance by"
@@ -57,13 +64,12 @@ def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) 
 def bill_list(log: Log, on: date, since: date | None = None, flagged: bool = False) -> Sheet:
     """By default, those of the day's month or, if there are none yet, of the last that had any."""
     with log.database.reading() as connection:
-        latest = (
-            connection.scalar(
-                select(func.max(bills.c.rendered_on)).where(bills.c.rendered_on <= on)
-            )
-            or on
-        )
-        query = select(bills).where(bills.c.rendered_on.between(since or latest.replace(day=1), on))
+        # The log has an index by date, and the table of bills only one by the day of booking.
+        day, is_bill = events.c.effective_on, exists().where(bills.c.position == events.c.position)
+        last = select(day).where(day <= on.isoformat(), is_bill).order_by(day.desc()).limit(1)
+        latest = date.fromisoformat(connection.scalar(last) or on.isoformat())
+        days = day.between((since or latest.replace(day=1)).isoformat(), on.isoformat())
+        query = select(bills).where(bills.c.position.in_(select(events.c.position).where(days)))
         found = connection.execute(query.where(bills.c.flags != "") if flagged else query).all()
     cancelled = {row.number for row in found if row.flags == CANCELLED}
     when = f"from {since} to {on}" if since else f"in {latest:%B %Y}"
@@ -103,43 +109,48 @@ def _uses(log: Log, positions: Iterable[int]) -> dict[int, dict[str, Cell]]:
 
 def open_item_list(log: Log, on: date) -> Sheet:
     sheet = headed(f"Items that were open on {on}", "account item on due_on amount by")
-    moved = moved_since(log, on, Account.named(""))
-    query = select(*open_items.c["account", "item", "asked_on", "due_on", "cents"])
-    query = query.where(open_items.c.asked_on <= on).order_by(*open_items.c["account", "line"])
+    then, own = TurnedBack(log, on), open_items.c
+    added = entries.c.account == own.account, entries.c.item == own.item, entries.c.cents > 0
+    last = select(entries.c.position).where(*added).order_by(entries.c.position.desc()).limit(1)
+    query = select(*own["account", "item", "asked_on", "due_on", "cents"], last.scalar_subquery())
+    query = query.where(own.asked_on <= on).order_by(own.account, own.line)
     with log.database.reading() as connection:
-        found: list[Sequence[Cell]] = [
-            (*row[:-1], from_cents(row.cents))
+        found: list[Sequence[Any]] = [
+            (*row[:4], from_cents(row.cents), row[-1])
             for row in connection.execute(query)
-            if Account.named(row.account) not in moved
+            if Account.named(row.account) not in then.moved
         ]
-    for account in _as_they_were(log, moved, on):
-        for each in account.receivables.standing(on).items:
-            due_on = None if each.debt.due_on == date.max else each.debt.due_on
-            found.append((account.id, each.debt.item, each.debt.on, due_on, each.amount))
-    by = _makers(log, min((row[2] for row in found if isinstance(row[2], date)), default=on))
-    for row in sorted(found, key=lambda row: str(row[0])):
-        number, item = map(str, row[:2])
-        maker = by.get((number, item)) or _maker(log, number, item)
+        for account in _with_their_debts(log, then):
+            for each in account.receivables.standing(on).items:
+                debt, item = each.debt, (account.id, each.debt.item)
+                due_on = None if debt.due_on == date.max else debt.due_on
+                (position,) = bulk.fetch(connection, _LAST_ADDED, *item)[0]
+                found.append((*item, debt.on, due_on, each.amount, position))
+    by = people.at(log, (row[-1] for row in found if row[-1]))
+    for *row, position in sorted(found, key=lambda row: str(row[0])):
+        maker = by.get(position) or _maker(log, *row[:3])
         sheet.rows.append(dict(zip(sheet.header, (*row, maker), strict=True)))
     return sheet
 
 
-def _makers(log: Log, since: date) -> dict[tuple[str, str], str]:
-    """By account and item, who last added to it."""
-    query = select(*entries.c["account", "item"], events.c.actor).select_from(
-        entries.join(events, events.c.position == entries.c.position)
-    )
-    query = query.where(entries.c.effective_on >= since, entries.c.cents > 0)
-    with log.database.reading() as connection:
-        found = connection.execute(query.order_by(entries.c.position))
-        return {(row.account, row.item): row.actor for row in found}
+def _with_their_debts(log: Log, then: TurnedBack) -> Iterator[Account]:
+    """The routine only adds movements, so a state that has not folded a day away still tells it."""
+    moved = set(map(Account.named, then.moved_accounts()))
+    for number, unit in loaded(log, moved - then.changed):
+        if (account := unit.state(Account, number)).receivables.folded_through <= then.day:
+            moved.remove(Account.named(number))
+            yield account
+    yield from as_they_stood(then, moved)
 
 
-def _maker(log: Log, number: str, item: str) -> str | None:
+def _maker(log: Log, number: str, item: str, on: date) -> str | None:
     """Of one that is no entry. An instalment, or any other part, adds its day to the name."""
     names = item, item[: -len("-YYYY-MM-DD")]
-    own = (r for r in log.standing(Account.named(number)) if item_of(r.event) in names)
-    return next((record.stamp.actor for record in own), None)
+    for first in (add_months(on, -12), date.min):
+        records = standing(excerpt(log, Account.named(number), first))
+        if own := next((each for each in records if item_of(each.event) in names), None):
+            return own.stamp.actor
+    return None
 
 
 def journal_list(log: Log, on: date, since: date | None = None, fund: str | None = None) -> Sheet:

@@ -85,7 +85,7 @@ def month_figures(log: Log, month: str) -> MonthFigures:
         func.sum(bills.c.cents),
         func.count().filter(bills.c.flags != ""),
         func.max(bills.c.rendered_on),
-    ).where(booked, _stands(last))
+    ).where(booked, _stands(first, last))
     taken = netted(cash.c.booked_on.between(first, last), cash.c.number.is_not(None)).subquery()
     receipts = select(func.count(), func.sum(taken.c.cash_cents)).where(taken.c.cash_cents > 0)
     statement = select(events.c.position).where(events.c.stream == Statement.named(month))
@@ -107,13 +107,21 @@ def month_figures(log: Log, month: str) -> MonthFigures:
 def working_month(log: Log, on: date) -> str:
     """The month of the latest bills or, once that is closed, the first that is open."""
     with log.database.reading() as connection:
-        latest = connection.scalar(select(func.max(bills.c.booked_on)).where(_stands(date.max)))
+        days = select(bills.c.booked_on).order_by(bills.c.booked_on.desc()).limit(1)
+        latest = connection.scalar(days)
+        while latest and not connection.scalar(
+            days.where(bills.c.booked_on == latest, _stands(latest, date.max))
+        ):
+            latest = connection.scalar(days.where(bills.c.booked_on < latest))
         return f"{max(latest or on, log.books().open_from):%Y-%m}"
 
 
-def _stands(by: date) -> ColumnElement[bool]:
+def _stands(first: date, by: date) -> ColumnElement[bool]:
+    """Of bills that are booked from the first day on. None is cancelled before it is booked."""
     other = bills.alias()
-    gone = select(other.c.number).where(other.c.flags == CANCELLED, other.c.booked_on <= by)
+    gone = select(other.c.number).where(
+        other.c.flags == CANCELLED, other.c.booked_on.between(first, by)
+    )
     return bills.c.number.not_in(gone)
 
 

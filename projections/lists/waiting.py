@@ -3,15 +3,20 @@
 from collections.abc import Mapping
 from datetime import date
 
+from sqlalchemy import select
+
 from ledger.interior import Account, BillsCorrected, Log, Meter, agenda, unclaimed_from
+from projections.accounts.excerpts import ROUTINE
 from projections.accounts.loading import loaded
 from projections.accounts.terms import doubtful_terms
 from projections.accounts.turned_back import TurnedBack
 from projections.lists import attention
-from projections.lists.standing import BUDGET_TOPICS
+from projections.lists.standing import BUDGET_TOPICS, streams_with
 from projections.sheets import Sheet
 from projections.sql import people
-from projections.sql.tables import entries
+from projections.sql.rows import from_cents
+from projections.sql.tables import accounts, entries
+from tariffs.dates import add_months
 
 
 def held(log: Log, on: date) -> Sheet:
@@ -24,11 +29,10 @@ def held(log: Log, on: date) -> Sheet:
 
 
 def credits(log: Log, on: date) -> Sheet:
-    then, sheet = TurnedBack(log, on), attention.credits(log, on)
-    sheet.title += f" as of {on}"
-    sheet.rows = [r for r in sheet.rows if Account.named(str(r["account"])) not in then.moved]
-    for number, unit in loaded(then, map(Account.named, then.moved_accounts())):
+    then, sheet = TurnedBack(log, on), Sheet(f"Credit balances as of {on}")
+    for number, unit in loaded(then, _maybe_in_credit(then)):
         if (account := unit.account(number)).balance < account.budget.deferred:
+            unit.history_from = account.settled_on or date.max
             claims = (e.claim_by for e in unit.history(number) if isinstance(e, BillsCorrected))
             sheet.rows.append(
                 {
@@ -40,10 +44,22 @@ def credits(log: Log, on: date) -> Sheet:
                     "unclaimed_from": unclaimed_from(account, unit, on),
                 }
             )
-    sheet.rows.sort(key=lambda row: str(row["account"]))
     numbers = (str(row["account"]) for row in sheet.rows)
     by = people.of_last_entry(log, numbers, entries.c.effective_on <= on)
     return _finished(sheet, "account name credit closed_on claim_by unclaimed_from", by)
+
+
+def _maybe_in_credit(then: TurnedBack) -> list[str]:
+    moved = set(map(Account.named, then.moved_accounts()))
+    if then.is_far_back:
+        return sorted(moved)
+    found, since = moved & {*then.changed, *streams_with(then, BUDGET_TOPICS)}, then.entered_since()
+    query = select(accounts.c.account, accounts.c.balance_cents - accounts.c.deferred_cents)
+    with then.database.reading() as connection:
+        for number, cents in connection.execute(query):
+            if from_cents(cents) < since.get(number, 0):
+                found.add(Account.named(number))
+    return sorted(found)
 
 
 def drift(log: Log, on: date) -> Sheet:
@@ -81,13 +97,20 @@ def corrections(log: Log, on: date, since: date | None = None) -> Sheet:
     return _finished(sheet, "position on account what amount", by)
 
 
-def _latest(log: Log, sheet: Sheet, kind: type[Account | Meter], topics: str) -> dict[str, str]:
-    return {
-        number: record.stamp.actor
-        for number in {str(row[kind.prefix]) for row in sheet.rows}
-        for record in log.standing(kind.named(number))
-        if record.event.topic in topics.split()
-    }
+def _latest(
+    then: TurnedBack, sheet: Sheet, kind: type[Account | Meter], topics: str
+) -> dict[str, str]:
+    """Who recorded the last event of some topics. Old reads are looked at if no later one is."""
+    found, wanted = {}, set(topics.split())
+    routine = wanted.intersection(ROUTINE)
+    for number in {str(row[kind.prefix]) for row in sheet.rows}:
+        for first in (add_months(then.day, -12), date.min) if routine else (date.max,):
+            own = [r for r in then.excerpt(kind.named(number), first) if r.event.topic in wanted]
+            if own:
+                found[number] = own[-1].stamp.actor
+            if any(each.event.topic in routine for each in own):
+                break
+    return found
 
 
 def _finished(sheet: Sheet, header: str, by: Mapping[str, str]) -> Sheet:

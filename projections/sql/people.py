@@ -29,11 +29,19 @@ def of_last_entry(log: Log, numbers: Iterable[str], *where: ColumnElement[bool])
 
 
 def of_opening(log: Log, numbers: Iterable[str]) -> dict[str, str]:
-    latest = select(events.c.stream, func.max(events.c.position))
+    streams, found = set(map(Account.named, numbers)), {}
+    own = select(events.c.stream, events.c.actor).order_by(events.c.stream, events.c.version)
+    markers = events.c.topic.in_(("stream.restated", "stream.emptied"))
     # Joined to nothing, the topic cannot lead the database away from the index on streams.
-    latest = latest.where(events.c.topic + "" == "account.opened")
-    found = _of_each(log, latest, events.c.stream, map(Account.named, numbers))
-    return {stream.partition(":")[2]: actor for stream, actor in found.items()}
+    opening = events.c.topic + "" == "account.opened"
+    with log.database.reading() as connection:
+        # Only after a repair can an opening be other than its stream's first event.
+        again = streams.intersection(connection.scalars(select(events.c.stream).where(markers)))
+        for wanted, where in ((streams - again, events.c.version == 1), (again, opening)):
+            for some in batches(wanted):
+                rows = connection.execute(own.where(where, events.c.stream.in_(some)))
+                found |= {stream.partition(":")[2]: actor for stream, actor in rows}
+    return found
 
 
 def _of_each(log: Log, query: Select[Any], key: Any, wanted: Iterable[str]) -> dict[str, str]:

@@ -3,7 +3,7 @@ import pytest
 from backoffice import import_file
 from backoffice.paper.route_sheet import route_sheet_pdf
 from ledger import Refusal
-from ledger.work.unit import Unit
+from projections.accounts.loading import Looking
 from projections.daily.judging import judged
 from projections.daily.routes import Routes
 from tests.daily.papers import pages_of
@@ -59,7 +59,7 @@ def test_a_read_is_judged_by_the_rule_books_limits(story, read, flag):
     s.months(1, 3100)
     s.read(ON, read)
     (stop,) = Routes(s.ledger.log).stops("1", ON)
-    assert [each.flag for each in judged(stop, stop.entered, Unit(s.ledger.log, ""))] == [flag]
+    assert [each.flag for each in judged(stop, stop.entered, Looking(s.ledger.log, ""))] == [flag]
 
 
 def test_the_printed_sheet_has_a_box_for_each_register_and_its_heading_on_each_page(story):

@@ -27,12 +27,14 @@ from tariffs.money import NO_CENTS, exact
 router = APIRouter()
 COUNTER = "/day/counter"
 _MATCHES, _DRAWERS_LISTED = 10, 15
+_DRAWERS_LOOKED_AT = 60
+"""For the cashier's own last, whose float is offered again."""
 _WAYS = ("cash", "check", "card", "money_order")
 _LONG_NUMBER = re.compile(r"([0-9][ -]?){13}")
 
 
 def counter_page(request: Request, caller: Caller, **context: Any) -> Response:
-    every = drawers(caller.ledger.log)
+    every = drawers(caller.ledger.log, _DRAWERS_LOOKED_AT)
     listed = [d for at, d in enumerate(every) if at < _DRAWERS_LISTED or not d.closed_on]
     own = [each for each in every if each.cashier == caller.name]
     shared: dict[str, Any] = {

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from backoffice.web.actions import today
 from backoffice.web.console.daily.asking import day_page
 from backoffice.web.service import Signed
-from projections.daily.drawers import drawers
+from projections.daily.drawers import open_drawers
 from projections.daily.orders import orders
 
 router = APIRouter()
@@ -19,6 +19,6 @@ def day(request: Request, caller: Signed) -> Response:
         "day",
         "The day's work",
         on=on,
-        drawers=[each for each in drawers(log) if not each.closed_on],
+        drawers=open_drawers(log),
         orders=orders(log, on),
     )

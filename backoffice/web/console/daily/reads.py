@@ -17,7 +17,9 @@ from backoffice.web.console.query import Given
 from backoffice.web.console.tables import Pager
 from backoffice.web.service import Caller, Signed
 from ledger import Refusal
-from ledger.interior import Account, ReadRecorded, Unit
+from ledger.interior import Account, ReadRecorded, standing
+from projections.accounts.excerpts import excerpt
+from projections.accounts.loading import Looking
 from projections.daily.judging import judged
 from projections.daily.routes import Routes, Stop
 from tariffs.money import exact
@@ -81,7 +83,7 @@ def _shown(
     last = walk.at(query.text(sent, "last"))
     near = walk.stops.index(here) if (here := stop or last) else 0
     wanted = query.whole(request.query_params, "page") or near // ROWS + 1
-    pager, facts = Pager.over(len(walk.stops), wanted, ROWS), Unit(caller.ledger.log, "")
+    pager, facts = Pager.over(len(walk.stops), wanted, ROWS), Looking(caller.ledger.log, "")
     verdicts = {
         each.meter: list(judged(each, each.entered, facts))
         for each in (*pager.of(walk.stops), last)
@@ -140,7 +142,7 @@ def enter(request: Request, caller: Signed, sent: Sent) -> Response:
 def _amendment(caller: Caller, stop: Stop, on: date, reads: dict[str, Any]) -> dict[str, Any]:
     *_, record = (
         each
-        for each in caller.ledger.log.standing(Account.named(stop.account))
+        for each in standing(excerpt(caller.ledger.log, Account.named(stop.account), on, on))
         if isinstance(each.event, ReadRecorded)
         and (each.event.meter, each.event.on) == (stop.meter, on)
     )
