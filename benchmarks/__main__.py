@@ -13,6 +13,7 @@ SUITES = (
     "workers",
     "history",
     "month_end",
+    "pages",
     "repairs",
     "scale",
     "pricing",

@@ -1,5 +1,6 @@
 """Every page of the console, as an administrator asks for it, and what each one reads."""
 
+import asyncio
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ from typing import Any, cast
 
 import time_machine
 from fastapi.routing import iter_route_contexts
-from fastapi.testclient import TestClient
+from httpx import ASGITransport, AsyncClient, Response
 from sqlalchemy import event, select
 
 from backoffice.access.roles import Role
@@ -33,6 +34,8 @@ _USER = "crawler"
 class Read:
     queries: int = 0
     rows: int = 0
+    events: int = 0
+    """Of the rows, those that hold an event or a snapshot."""
     steps: int = 0
     """Hundreds of instructions of SQLite's machine, which show a scan that gives few rows."""
 
@@ -44,20 +47,25 @@ class Crawl:
         self.ledger, self.views, self.account = ledger, Views(ledger), account
         self.today = ledger.log.latest_date(ledger.position) + DAY
         app = create_app(ledger)
-        self._client, access = TestClient(app, "http://localhost"), app.state.service.access
+        self._transport, access = ASGITransport(app), app.state.service.access
         if _USER not in {user.name for user in access.users.all()}:
             access.users.add(_USER, Role.administrator, None)
         with self.clock():
-            self._client.cookies[SESSION] = access.sessions.start(access.users.named(_USER))
+            self._cookies = {SESSION: access.sessions.start(access.users.named(_USER))}
 
     def clock(self) -> time_machine.travel:
         return time_machine.travel(datetime.combine(self.today, time(18), UTC))
 
-    def get(self, address: str) -> int:
-        status = self._client.get(address, follow_redirects=False).status_code
-        if status >= 500:
-            raise AssertionError(f"{address} answered {status}")
-        return status
+    def get(self, address: str) -> Response:
+        async def ask() -> Response:
+            async with AsyncClient(
+                transport=self._transport, cookies=self._cookies, trust_env=False
+            ) as client:
+                return await client.get(f"http://localhost{address}")
+
+        if (response := asyncio.run(ask())).status_code >= 500:
+            raise AssertionError(f"{address} answered {response.status_code}")
+        return response
 
     def pages(self) -> dict[str, Visit]:
         """Each route as it is, then those that are about an account or show the present."""
@@ -75,7 +83,6 @@ class Crawl:
             "/forms": url("/forms", account=number),
             "/moving-in/history": url("/moving-in/history", account=number),
             "/day/counter, an account": url("/day/counter", find=number),
-            "/day/reads/sheet": url("/day/reads/sheet", route=self.views.account(number).route),
             "/repairs, the bank": url("/repairs", kind="bank"),
         }
         # Each of these is asked for again with a position that means something.
@@ -127,6 +134,7 @@ class Crawl:
 
         def row(_: object, values: tuple[Any, ...]) -> tuple[Any, ...]:
             read.rows += 1
+            read.events += any(type(value) is bytes for value in values)
             return values
 
         def step() -> None:
@@ -143,9 +151,3 @@ class Crawl:
         finally:
             event.remove(engine, "before_cursor_execute", before)
             engine.dispose()
-
-
-def month_before(day: date, months: int) -> str:
-    for _ in range(months):
-        day = day.replace(day=1) - timedelta(days=1)
-    return f"{day:%Y-%m}"

@@ -23,6 +23,7 @@ from ledger.interior import (
     Posted,
     ServiceStarted,
     Shares,
+    Unit,
     figures_of,
     old_bills,
     old_periods,
@@ -31,7 +32,8 @@ from ledger.interior import (
     standing,
     unnamed,
 )
-from projections.accounts.excerpts import apart_from_routine
+from projections.accounts.excerpts import apart_from_routine, excerpt
+from projections.accounts.loading import loaded
 from projections.sheets import Sheet, headed
 from tariffs.money import ZERO, exact, total
 from tariffs.rates.units import WORDS
@@ -107,11 +109,9 @@ def tie_out(log: Log) -> TieOut:
     sums, books = defaultdict[str, Decimal](Decimal), log.books()
     with log.database.reading():
         on = day_of_the_move(log)
-        for streams in log.streams(log.names(Account.prefix) if on else ()):
-            for name, records in streams.items():
-                events = [record.event for record in standing(records)]
-                for figure, amount in _figures(name, events, on or date.max, books):
-                    sums[figure] += amount
+        for number, unit in loaded(log, log.names(Account.prefix) if on else ()):
+            for figure, amount in _figures(number, unit, on or date.max, books):
+                sums[figure] += amount
         ties = []
         for figure, (title, step) in figures_of(books.funds).items():
             name = OldTotal.named(figure)
@@ -125,14 +125,21 @@ def tie_out(log: Log) -> TieOut:
 
 
 def _figures(
-    stream: str, events: Sequence[Event], on: date, books: Books
+    number: str, unit: Unit, on: date, books: Books
 ) -> Iterator[tuple[str, Decimal | int]]:
     """An account that opened later counts only if something was brought in for it."""
+    log, stream = unit.log, Account.named(number)
+    # Funds share a balance by the bills before it.
+    records = log.stream(stream) if len(books.funds) > 1 else apart_from_routine(log, stream)
+    events = [record.event for record in standing(records)]
     brought = [each for each in events if isinstance(each, (*_MONEY, HistoryBroughtForward))]
     if not events or (events[0].on > on and not brought):
         return
     last = max([on, *(each.on for each in brought)])
-    account = replay(stream, (each for each in events if each.on <= last))
+    account: object = unit.state(Account, number)
+    if any(each.on > last for each in events):  # the routine changes nothing that is counted here
+        then = standing(excerpt(log, stream, last=last))
+        account = replay(stream, (each.event for each in then if each.event.on <= last))
     assert isinstance(account, Account)
     yield "closed_accounts" if account.closed_on else "accounts", 1
     running = [each for each in account.services if not each.ends_on]

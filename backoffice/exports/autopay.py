@@ -97,10 +97,11 @@ def files_made(ledger: Ledger) -> dict[date, datetime]:
     """When each day's file was first made, in order. A copy keeps that, so a bank can spot it."""
     closed = (events.c.topic == "batch.closed") & events.c.stream.like(f"{Batch.named(BATCH)}%")
     query = select(events.c.stream, events.c.command_key, events.c.recorded_at)
+    query = query.where(events.c.topic.in_(("batch.closed", "autopay.set")))
     query = query.where(or_(closed, events.c.command_key.like(f"key:{_PRENOTE} %")))
     zone, files = ledger.log.books().zone(), dict[date, datetime]()
     with ledger.log.database.reading() as connection:
-        for stream, key, made in connection.execute(query.order_by(events.c.position)):
+        for stream, key, made in connection.execute(query.order_by(events.c.position + 0)):
             prenoted = key.startswith(f"key:{_PRENOTE} ")
             if day := day_of(BATCH + key.split(" ")[1] if prenoted else stream.partition(":")[2]):
                 files.setdefault(day, datetime.fromisoformat(made).astimezone(zone))

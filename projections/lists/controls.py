@@ -62,8 +62,7 @@ def approvals(log: Log, on: date) -> Sheet:
     asked = streams_with(log, ["approval.requested"])
     for account in as_they_stood(TurnedBack(log, on), asked) if asked else ():
         sheet.rows += (
-            {"account": account.id, "item": item, "on": r.on, "by": r.by, "what": r.what}
-            | {"amount": r.amount}
+            dict(zip(sheet.header, (account.id, item, r.on, r.by, r.what, r.amount), strict=True))
             for item, r in account.requests.items()
         )
     if count := len(requests_waiting(log, on)):

@@ -29,7 +29,7 @@ def of_last_entry(log: Log, numbers: Iterable[str], *where: ColumnElement[bool])
 
 
 def of_opening(log: Log, numbers: Iterable[str]) -> dict[str, str]:
-    streams, found = set(map(Account.named, numbers)), {}
+    streams, found = set(map(Account.named, numbers)), dict[str, str]()
     own = select(events.c.stream, events.c.actor).order_by(events.c.stream, events.c.version)
     markers = events.c.topic.in_(("stream.restated", "stream.emptied"))
     # Joined to nothing, the topic cannot lead the database away from the index on streams.
