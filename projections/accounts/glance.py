@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import cast
 
 from ledger import Recorded
-from ledger.interior import Account, Log, snapshots, standing
+from ledger.interior import Account, Books, Log, snapshots, standing
 from projections.accounts.excerpts import excerpt, last_day, latest_bills_from
 from projections.accounts.view import AccountView, state_on, view_of
 from tariffs.money import exact
@@ -39,12 +39,11 @@ def glance(
     name = Account.named(number)
     with log.database.reading():
         head, books = log.position, log.books(position)
-        today = datetime.now(books.zone()).date()
         if not number.isprintable() or not (found := snapshots.stored(log.database, [name])):
             raise _unknown(number)
         if position is None and (kept := found[name]):
             state, latest = cast(Account, snapshots.decoded(kept)), last_day(log, name)
-            day = as_of or _latest_standing(log, name, today, latest)
+            day = as_of or _latest_standing(log, name, _today(books), latest)
             is_level = (not as_of or latest <= day) and state.receivables.folded_through <= day
             if state.exists and is_level:
                 first, last = days or (latest_bills_from(log, name, day), date.max)
@@ -57,7 +56,7 @@ def glance(
         )
     known = [each for each in records if each.position <= position]
     stands = _stands(number, known, position)
-    day = as_of or max(today, *(each.event.on for each in stands))
+    day = as_of or max(_today(books), *(each.event.on for each in stands))
     state, (first, last) = state_on(known, day), days or (_from(log, name, known, day), date.max)
     view = view_of(state, known, books, day, position, first, last)
     return Glance(view, state, (first, last), known, records[len(known) :])
@@ -66,6 +65,10 @@ def glance(
 def figures(log: Log, number: str, as_of: date | None = None) -> AccountView:
     """With no bills or entries."""
     return glance(log, number, as_of, days=NO_DAYS).view
+
+
+def _today(books: Books) -> date:
+    return datetime.now(books.zone()).date()
 
 
 def _latest_standing(log: Log, name: str, today: date, latest: date) -> date:

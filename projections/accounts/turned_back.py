@@ -54,7 +54,7 @@ def last_versions(log: Log, *where: ColumnElement[bool]) -> dict[str, int]:
     name = (events.c.stream + "").label("name")
     query = select(name, func.max(events.c.version)).where(*where).group_by("name")
     with log.database.reading() as connection:
-        return dict(connection.execute(query).tuples().all())
+        return {row[0]: row[1] for row in connection.execute(query)}
 
 
 class TurnedBack(Log):

@@ -14,8 +14,10 @@ from tests.story import Story
 
 START, YOUNG, OLD = date(2021, 1, 1), 15, 39
 ACCOUNTS = "ABC"
-GROW = {"print bills, recent"}
-"""A bill's paper shows the account as it then stood, which is folded from its beginning."""
+GROW = ("print bills", "list delinquent")
+"""They fold accounts from their beginnings, to see them as they stood on a day gone by."""
+FILL = ("/day/counter", "/repairs")
+"""They list the last sixty drawers and the last 25 entries, which a young town has not yet had."""
 
 
 def _live(town, month):
@@ -75,13 +77,12 @@ def test_no_page_reads_more_events_for_the_years_that_it_does_not_show(crawls):
     young, old = (_read(crawl, months) for months, crawl in crawls.items())
     assert len(old) > 150
     assert old["/account"].events > 30
-    more = {n: (young[n].events, old[n].events) for n in old if old[n].events > young[n].events + 2}
-    # The counter goes through the last sixty drawers, and the list of repairs has a page to fill.
-    assert more.keys() - {n for n in more if n.startswith("/day/counter")} - {"/repairs"} == GROW, (
-        more
-    )
+    held = {name: (young[name], old[name]) for name in old if not name.startswith(GROW)}
+    more = {name: (a.events, b.events) for name, (a, b) in held.items() if b.events > a.events + 2}
+    assert {n: more[n] for n in more if n.split(",")[0] not in FILL} == {}
+    assert all(after - before <= OLD - YOUNG for before, after in more.values()), more
     # The names of batches and drawers are read, and no more.
-    assert [n for n in old if old[n].rows > young[n].rows + 4 * (OLD - YOUNG)] == [*GROW]
+    assert [name for name, (a, b) in held.items() if b.rows > a.rows + 4 * (OLD - YOUNG)] == []
 
 
 def _text(crawl, address):
