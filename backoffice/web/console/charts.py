@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from backoffice.paper import words
 from ledger.interior import OldPeriod, Reckoning, dial_unit
+from projections.accounts.excerpts import BILLS
 from projections.accounts.statement import Bill, Entry
 from projections.accounts.use import stated
 from projections.accounts.view import AccountView, ServiceView
@@ -156,7 +157,7 @@ def _bars(title: str, unit: str, uses: Sequence[_Use]) -> Chart:
         x, (top, foot) = LEFT + slot * index, sorted((chart.y(use.right), chart.y(0)))
         width, height = round(slot * 0.7, 1), round(max(foot - top, 1), 1)
         chart.bars.append(Bar(round(x + slot * 0.15, 1), top, width, height, *use))
-        if index % (6 if len(uses) > 12 else 3) == 0:
+        if index % (6 if len(uses) > BILLS else 3) == 0 and x < RIGHT - 55:
             chart.labels.append(Mark(round(x, 1), _month(use.bill.end)))
     return chart
 
