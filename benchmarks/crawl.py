@@ -47,6 +47,9 @@ class Crawl:
         self.ledger, self.views, self.account = ledger, Views(ledger), account
         self.today = ledger.log.latest_date(ledger.position) + DAY
         app = create_app(ledger)
+        # Once it has run and stopped, no request starts it, and so its queries are not counted.
+        app.state.service.runner.start()
+        app.state.service.runner.stop()
         self._transport, access = ASGITransport(app), app.state.service.access
         if _USER not in {user.name for user in access.users.all()}:
             access.users.add(_USER, Role.administrator, None)

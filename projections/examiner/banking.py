@@ -46,7 +46,10 @@ def examine(fates: Fates, evidence: Evidence) -> Iterator[Finding]:
         return on + transit <= latest and {_month(on), _month(on + transit)} <= months
 
     seen = [e for e in receipts if _month(e.on) in months or _month(e.on + transit) in months]
-    deposits = Matcher(seen, lines, transit).deposits()
+    # Old statements may have been loaded late, and can pair with nothing that is in evidence.
+    earliest = min((each.on for each in seen), default=date.max)
+    near = [each for each in lines if earliest - each.on <= transit + timedelta(1)]
+    deposits = Matcher(seen, near, transit).deposits()
     short = [d for d in deposits if d.short >= _TRIFLE and (d.lines or should_show(d))]
     over = [each for each in deposits if each.short < 0]
     late = [_act(d, _taken(d)) for d in deposits if d.receipts and d.lines and d.wait > transit]
