@@ -8,8 +8,7 @@ from ledger.interior import Account, IntervalsRecorded, Log, Unit, batches, repl
 from projections.accounts.excerpts import ROUTINE, excerpt
 from projections.accounts.turned_back import TurnedBack
 
-_SKIPPED = tuple(topic for topic in ROUTINE if topic != IntervalsRecorded.topic)
-"""A block's date says nothing sure of the bills that need it."""
+_BUT_BLOCKS = tuple(topic for topic in ROUTINE if topic != IntervalsRecorded.topic)
 
 
 class Looking(Unit):
@@ -17,6 +16,8 @@ class Looking(Unit):
 
     history_from = date.min
     """An account's `history` may lack the reads, bills and payments from before this day."""
+    needs_blocks = False
+    """It then keeps all interval data, whose dates say nothing sure of the bills that need it."""
     _last: tuple[tuple[str, date], Sequence[Event]] | None = None
 
     def history(self, account: str) -> Sequence[Event]:
@@ -24,7 +25,8 @@ class Looking(Unit):
         if first == date.min or name in self._stored_events or name in self._new_events:
             return super().history(account)
         if not self._last or self._last[0] != (name, first):
-            records = standing(excerpt(self.log, name, first, routine=_SKIPPED))
+            routine = _BUT_BLOCKS if self.needs_blocks else ROUTINE
+            records = standing(excerpt(self.log, name, first, routine=routine))
             self._last = (name, first), [each.event for each in records]
         return self._last[1]
 

@@ -48,7 +48,7 @@ def budget_drift(log: Log, on: date) -> Sheet:
     for number, unit in loaded(log, streams_with(log, BUDGET_TOPICS)):
         account = unit.account(number)
         if account.budget.enrolled_on:
-            unit.history_from = add_months(on, -12)
+            unit.history_from, unit.needs_blocks = add_months(on, -12), True
             estimate = new_estimate(account, on, unit)
             if (
                 abs(drift := drift_percent(account, estimate))
