@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from decimal import Decimal
 from functools import cached_property
 
 from sqlalchemy import ColumnElement, func, select
@@ -24,8 +23,6 @@ from ledger.interior import (
 from projections.accounts.excerpts import ROUTINE, apart_from_routine, excerpt
 from projections.accounts.publications import publications
 from projections.accounts.view import effective
-from projections.sql.rows import from_cents
-from projections.sql.tables import entries
 
 _LISTED = Account.named(""), Meter.named("")
 _MARKERS = Restated.topic, Emptied.topic
@@ -77,17 +74,6 @@ class TurnedBack(Log):
         if self.is_far_back or not self.moved:
             return self.moved
         return self.moved & moved_since(self._log, self.day, but=ROUTINE)
-
-    def entered_since(self) -> dict[str, Decimal]:
-        """By account, what is dated later and has changed its balance."""
-        number = func.substr(events.c.stream, len(Account.named("")) + 1)
-        own = entries.c.account == number, entries.c.position == events.c.position
-        cents = select(entries.c.cents).where(*own).scalar_subquery()
-        later = select(number.label("number"), cents.label("cents"))
-        found = later.where(events.c.effective_on > self.day.isoformat()).subquery().c
-        query = select(found.number, func.sum(found.cents)).group_by(found.number)
-        with self.database.reading() as connection:
-            return {number: from_cents(cents) for number, cents in connection.execute(query)}
 
     def may_have_moved(self, name: str) -> bool:
         return name in self.moved or not name.startswith(_LISTED)

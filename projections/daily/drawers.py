@@ -24,7 +24,7 @@ from ledger.interior import (
     standing,
 )
 from projections.accounts.loading import loaded
-from projections.lists.batches import unclosed
+from projections.daily.batches import unclosed
 from projections.sql.tables import cash
 from tariffs.money import NO_CENTS, total
 

@@ -28,7 +28,7 @@ from projections.accounts.excerpts import excerpt, last_day
 from projections.accounts.loading import as_they_stood
 from projections.accounts.turned_back import TurnedBack
 from projections.accounts.view import effective
-from projections.lists.batches import unclosed
+from projections.daily.batches import unclosed
 from projections.lists.standing import Rows, StandingList, streams_with
 from projections.sheets import Sheet, headed
 from projections.sql.people import named

@@ -17,8 +17,8 @@ from ledger.interior import (
 )
 from projections.accounts.view import effective
 from projections.daily import cutting, orders
+from projections.daily.batches import unclosed
 from projections.lists import standing
-from projections.lists.batches import unclosed
 from projections.sheets import Sheet, headed
 from tariffs.money import total
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-from sqlalchemy import case, exists, select
+from sqlalchemy import case, exists, func, select
 
 from ledger.interior import Account, BillRendered, Log, batches, bulk, events, recorded, standing
 from projections.accounting.activity import journal_sheet
@@ -39,7 +39,7 @@ def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) 
         rows = {r.account: {**r._asdict(), "balance": from_cents(r.balance)} for r in found}
     names = set(map(Account.named, rows))
     changed = names & then.changed
-    for number, amount in () if then.is_far_back else then.entered_since().items():
+    for number, amount in () if then.is_far_back else entered_since(log, on).items():
         if number in rows:
             rows[number]["balance"] -= amount
     more = "other_services" * log.books().has_other_services()
@@ -59,6 +59,18 @@ def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) 
     )
     sheet.rows = [row | {"by": by.get(number)} for number, row in rows.items()]
     return sheet
+
+
+def entered_since(log: Log, day: date) -> dict[str, Decimal]:
+    """By account, what has changed its balance and is dated after a day."""
+    number = func.substr(events.c.stream, len(Account.named("")) + 1)
+    own = entries.c.account == number, entries.c.position == events.c.position
+    cents = select(entries.c.cents).where(*own).scalar_subquery()
+    later = select(number.label("number"), cents.label("cents"))
+    found = later.where(events.c.effective_on > day.isoformat()).subquery().c
+    query = select(found.number, func.sum(found.cents)).group_by(found.number)
+    with log.database.reading() as connection:
+        return {number: from_cents(cents) for number, cents in connection.execute(query)}
 
 
 def bill_list(log: Log, on: date, since: date | None = None, flagged: bool = False) -> Sheet:

@@ -11,6 +11,7 @@ from projections.accounts.loading import loaded
 from projections.accounts.terms import doubtful_terms
 from projections.accounts.turned_back import TurnedBack
 from projections.lists import attention
+from projections.lists.ledgers import entered_since
 from projections.lists.standing import BUDGET_TOPICS, streams_with
 from projections.sheets import Sheet
 from projections.sql import people
@@ -53,7 +54,10 @@ def _maybe_in_credit(then: TurnedBack) -> list[str]:
     moved = set(map(Account.named, then.moved_accounts()))
     if then.is_far_back:
         return sorted(moved)
-    found, since = moved & {*then.changed, *streams_with(then, BUDGET_TOPICS)}, then.entered_since()
+    found, since = (
+        moved & {*then.changed, *streams_with(then, BUDGET_TOPICS)},
+        entered_since(then, then.day),
+    )
     query = select(accounts.c.account, accounts.c.balance_cents - accounts.c.deferred_cents)
     with then.database.reading() as connection:
         for number, cents in connection.execute(query):
