@@ -14,6 +14,7 @@ SUITES = (
     "history",
     "month_end",
     "nightly",
+    "pages",
     "repairs",
     "scale",
     "pricing",

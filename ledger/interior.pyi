@@ -258,7 +258,6 @@ from ledger.state.revisions import EntryRevised as EntryRevised
 from ledger.state.revisions import Restated as Restated
 from ledger.state.revisions import Revised as Revised
 from ledger.state.revisions import as_it_stands as as_it_stands
-from ledger.state.revisions import first_version as first_version
 from ledger.state.revisions import versions_standing as versions_standing
 from ledger.state.services import Service as Service
 from ledger.state.streams import Repairs as Repairs
@@ -327,13 +326,13 @@ from ledger.supply.purchases import PurchaseRecorded as PurchaseRecorded
 from ledger.work.allowances import UNAPPROVED as UNAPPROVED
 from ledger.work.allowances import excesses as excesses
 from ledger.work.allowances import given_since as given_since
-from ledger.work.archive import latest_run as latest_run
 from ledger.work.cautions import DROPPED as DROPPED
 from ledger.work.cautions import FAR_AHEAD as FAR_AHEAD
 from ledger.work.cautions import Cautions as Cautions
 from ledger.work.cautions import check_span as check_span
 from ledger.work.cautions import doubts as doubts
 from ledger.work.imported import imported_among as imported_among
+from ledger.work.latest_run import latest_run as latest_run
 from ledger.work.outcomes import BOOKKEEPING as BOOKKEEPING
 from ledger.work.outcomes import EVENTS_KEPT as EVENTS_KEPT
 from ledger.work.outcomes import Progress as Progress

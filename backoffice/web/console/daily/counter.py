@@ -17,6 +17,7 @@ from backoffice.web.console.query import Given
 from backoffice.web.service import Caller, Signed
 from ledger import Refusal
 from ledger.interior import Batch, Unit, dollars
+from projections.accounts.glance import figures
 from projections.accounts.owing import owing
 from projections.daily.drawers import drawers, receipt, tendered
 from projections.daily.orders import orders
@@ -26,12 +27,14 @@ from tariffs.money import NO_CENTS, exact
 router = APIRouter()
 COUNTER = "/day/counter"
 _MATCHES, _DRAWERS_LISTED = 10, 15
+_DRAWERS_LOOKED_AT = 60
+"""For the cashier's own last, whose float is offered again."""
 _WAYS = ("cash", "check", "card", "money_order")
 _LONG_NUMBER = re.compile(r"([0-9][ -]?){13}")
 
 
 def counter_page(request: Request, caller: Caller, **context: Any) -> Response:
-    every = drawers(caller.ledger.log)
+    every = drawers(caller.ledger.log, _DRAWERS_LOOKED_AT)
     listed = [d for at, d in enumerate(every) if at < _DRAWERS_LISTED or not d.closed_on]
     own = [each for each in every if each.cashier == caller.name]
     shared: dict[str, Any] = {
@@ -46,7 +49,7 @@ def counter_page(request: Request, caller: Caller, **context: Any) -> Response:
 
 def _customer(caller: Caller, stub: Stub) -> dict[str, Any]:
     on = actions.today(caller)
-    view = owing(caller.ledger.log, caller.views.account(stub.account, as_of=on), on)
+    view = owing(caller.ledger.log, figures(caller.ledger.log, stub.account, on), on)
     return {
         "view": view,
         "on_stub": stub.amount,
