@@ -46,11 +46,21 @@ def work(account: Account, day: date, facts: Facts) -> Events:
             anniversary or not rules.deposits.refund_on_anniversary_only
         ):
             ripe.append(deposit)
-    if ripe:
-        facts.recall(account)
+    if not ripe or _has_been_charged_late(account, day, rules):
+        return
+    facts.recall(account)
     yearly = any(day in (each.refundable_on, *_accrued_on(each)) for each in ripe)
-    if ripe and _paid_promptly(account, day, rules, yearly):
+    if _paid_promptly(account, day, rules, yearly):
         yield from apply_deposits(account, ripe, day, day, "refunded for prompt payment", facts)
+
+
+def _has_been_charged_late(account: Account, day: date, rules: RuleBook) -> bool:
+    """Whether the working state alone rules a refund out, so that no history need be read."""
+    terms = rules.deposits
+    if terms.refund_months is None or terms.late_bills_allowed is not None:
+        return False
+    since, charges = add_months(day, 1 - terms.refund_months), account.receivables.assessments
+    return any(since < on <= day and not each.forgiven for on, each in charges.items())
 
 
 def payment_record(account: Account, day: date, paid_ahead: bool) -> PaymentRecord:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import count, pairwise
 
 from ledger.state.deposits import Deposit
 from tariffs.dates import DAY, add_months
@@ -12,6 +11,8 @@ from tariffs.rules.service import Deposits
 from tariffs.values import Frozen
 
 Rates = Sequence[tuple[date, int, Decimal]]
+_Year = tuple[Decimal, int, list[tuple[date, date, Decimal]], Decimal]
+"""The fields of an `InterestYear`, which is too slow to make for a report."""
 
 
 class Stretch(Frozen):
@@ -37,33 +38,40 @@ def rate_on(rates: Rates, day: date) -> Decimal | None:
     return next((percent for since, _, percent in reversed(rates) if since <= day), None)
 
 
-def years(deposit: Deposit, rates: Rates, until: date) -> Iterator[InterestYear]:
-    """Up to, but not including, a day."""
-    principal, first = deposit.amount, deposit.earns_from or deposit.on
-    for number in count() if deposit.earns and until >= (deposit.vests_on or until) else ():
-        start, anniversary = (add_months(deposit.on, 12 * n) for n in (number, number + 1))
-        if start >= until:
-            return
-        principal += total(amount for day, amount in deposit.compounding if day == start)
+def _years(deposit: Deposit, rates: Rates, until: date) -> Iterator[_Year]:
+    if not deposit.earns or until < (deposit.vests_on or until):
+        return
+    principal, first, start = deposit.amount, deposit.earns_from or deposit.on, deposit.on
+    changes = sorted({first, *(since for since, _, _ in rates if since > first)}, reverse=True)
+    percent, number = ZERO, 0
+    while start < until:
+        anniversary = add_months(deposit.on, 12 * (number := number + 1))
+        for day, amount in deposit.compounding:
+            principal += amount if day == start else 0
         end, days = min(anniversary, until), (anniversary - start).days
-        changes = (first, *(since for since, _, _ in rates if since > first))
-        cuts = sorted({start, end, *(day for day in changes if start < day < end)})
-        stretches = tuple(
-            Stretch(start=a, end=b, percent=(a >= first and rate_on(rates, a)) or ZERO)
-            for a, b in pairwise(cuts)
-        )
-        percent_days = sum((s.percent * (s.end - s.start).days for s in stretches), ZERO)
+        stretches, percent_days = [], ZERO
+        while start < end:
+            while changes and changes[-1] <= start:
+                percent = rate_on(rates, changes.pop()) or ZERO
+            stop = changes[-1] if changes and changes[-1] < end else end
+            stretches.append((start, stop, percent))
+            percent_days, start = percent_days + percent * (stop - start).days, stop
         interest = cents(principal * percent_days / days / 100)
-        yield InterestYear(
-            principal=principal, days_in_year=days, stretches=stretches, interest=interest
-        )
+        yield principal, days, stretches, interest
         if deposit.compounds:
             principal += interest
 
 
+def years(deposit: Deposit, rates: Rates, until: date) -> Iterator[InterestYear]:
+    """Up to, but not including, a day."""
+    for principal, days, stretches, interest in _years(deposit, rates, until):
+        own = tuple(Stretch(start=a, end=b, percent=percent) for a, b, percent in stretches)
+        yield InterestYear(principal=principal, days_in_year=days, stretches=own, interest=interest)
+
+
 def earned(deposit: Deposit, rates: Rates, until: date) -> Decimal:
     """What has not been paid of its interest."""
-    return total(year.interest for year in years(deposit, rates, until)) - deposit.paid
+    return total([year[-1] for year in _years(deposit, rates, until)]) - deposit.paid
 
 
 def on_terms(item: str, on: date, amount: Decimal, earns: bool, terms: Deposits) -> Deposit:
