@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from time import perf_counter
 
-from benchmarks import old_town
+from benchmarks import old_funds, old_town
 from benchmarks.old_town import TOWN
 from benchmarks.running import expect, judge
 from benchmarks.town import day
@@ -85,6 +85,21 @@ WORK: list[tuple[str, Callable[[Asked], object]]] = [
 """Each checks its own answer. It is called once before it is measured."""
 
 
+def _by_fund(asked: Asked) -> None:
+    books = Accounting(asked.views)
+    result = books.reconcile(asked.month)
+    expect("the difference", result.difference, "0.00")
+    rows = books.report("aging", as_of=asked.last, fund="water").rows
+    expect("water's aging", rows[-1]["balance"], result.funds["water"].closing)
+    books.report("trial-balance", as_of=asked.last)
+
+
+BY_FUND: list[tuple[str, Callable[[Asked], object]]] = [
+    ("four funds: reports", _by_fund),
+    ("four funds: closing", _closing),
+]
+
+
 def _kilobytes(work: Callable[[Asked], object], asked: Asked) -> float:
     gc.collect()
     tracemalloc.start()
@@ -112,7 +127,7 @@ def _judged(what: str, work: Callable[[Asked], object], pair: list[Asked]) -> li
     ]
 
 
-def measure(ledgers: dict[int, str]) -> bool:
+def measure(ledgers: dict[int, str], by_fund: bool = False) -> bool:
     met = []
     with ExitStack() as stack:
         opened = {months: stack.enter_context(Ledger(db)) for months, db in ledgers.items()}
@@ -123,7 +138,7 @@ def measure(ledgers: dict[int, str]) -> bool:
                 )
                 for n, ledger in opened.items()
             ]
-            for name, work in WORK:
+            for name, work in BY_FUND if by_fund else WORK:
                 met += _judged(f"{name}, {when}", work, pair)
     return all(met)
 
@@ -132,9 +147,14 @@ def run(folder: Path) -> bool:
     print(f"Ten years against one, {TOWN.size} accounts, on SQLite")
     with old_town.on_sqlite(folder) as ledgers:
         met = measure(ledgers)
+    (folder := folder / "funds").mkdir()
+    with old_town.on_sqlite(folder, old_funds.found, old_funds.live) as ledgers:
+        met &= measure(ledgers, by_fund=True)
     if not (binaries := postgres.binaries()):
         print("On PostgreSQL: not measured, since no server is installed")
         return False
     print("The same on PostgreSQL")
     with old_town.on_postgresql(binaries) as ledgers:
-        return measure(ledgers) and met
+        met &= measure(ledgers)
+    with old_town.on_postgresql(binaries, old_funds.found, old_funds.live) as ledgers:
+        return measure(ledgers, by_fund=True) and met

@@ -1,7 +1,7 @@
 """One town after a year and after ten, with arrears, deposits, budget plans and closed months."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from projections import Views
 from tests import postgres
 
 TOWN, YEAR, DECADE = Town(200), 12, 120
+Found, Live = Callable[[str], None], Callable[[str, range], None]
 DEPOSIT = 150
 _LATE = range(0, TOWN.size, 10)
 """These homes pay a month late and never pay a late charge, so their deposits are kept."""
@@ -57,27 +58,29 @@ def _live(db: str, months: range) -> None:
 
 
 @contextmanager
-def on_sqlite(folder: Path) -> Iterator[dict[int, str]]:
+def on_sqlite(folder: Path, found: Found = _found, live: Live = _live) -> Iterator[dict[int, str]]:
     """The ledgers, by the number of their last month."""
     young, old = str(folder / "young.db"), str(folder / "old.db")
-    _found(old)
-    _live(old, range(1, YEAR + 1))
+    found(old)
+    live(old, range(1, YEAR + 1))
     shutil.copy(old, young)
-    _live(old, range(YEAR + 1, DECADE + 1))
+    live(old, range(YEAR + 1, DECADE + 1))
     yield {YEAR: young, DECADE: old}
 
 
 @contextmanager
-def on_postgresql(binaries: Path) -> Iterator[dict[int, str]]:
+def on_postgresql(
+    binaries: Path, found: Found = _found, live: Live = _live
+) -> Iterator[dict[int, str]]:
     with postgres.server(binaries) as address:
         url = make_url(address).set(drivername="postgresql+psycopg")
         young, old = (url.set(database=name).render_as_string() for name in ("young", "old"))
         with create_engine(url, isolation_level="AUTOCOMMIT").connect() as admin:
             admin.exec_driver_sql("CREATE DATABASE old")
-            _found(old)
-            _live(old, range(1, YEAR + 1))
+            found(old)
+            live(old, range(1, YEAR + 1))
             admin.exec_driver_sql("CREATE DATABASE young TEMPLATE old")
-            _live(old, range(YEAR + 1, DECADE + 1))
+            live(old, range(YEAR + 1, DECADE + 1))
         for each in (young, old):  # as autovacuum would have done over the years
             with create_engine(each, isolation_level="AUTOCOMMIT").connect() as connection:
                 connection.exec_driver_sql("VACUUM ANALYZE")

@@ -126,6 +126,8 @@ from ledger.deposits.refunds import InterestPaid as InterestPaid
 from ledger.deposits.unclaimed import unclaimed_from as unclaimed_from
 from ledger.funds.allocation import WRITTEN_OFF as WRITTEN_OFF
 from ledger.funds.allocation import Allocation as Allocation
+from ledger.funds.folding import FoldedShares as FoldedShares
+from ledger.funds.folding import kept_shares as kept_shares
 from ledger.funds.owners import fund_of as fund_of
 from ledger.funds.owners import in_use as in_use
 from ledger.funds.owners import owner as owner
@@ -210,6 +212,7 @@ from ledger.runs import Run as Run
 from ledger.runs import RunBilling as RunBilling
 from ledger.state import blocks as blocks
 from ledger.state import codecs as codecs
+from ledger.state.accounts import UNFOLDED as UNFOLDED
 from ledger.state.accounts import Account as Account
 from ledger.state.accounts import Location as Location
 from ledger.state.accounts import Summary as Summary

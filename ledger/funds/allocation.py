@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from msgspec.structs import replace
 
@@ -44,8 +44,21 @@ class Origin:
     pool: str | None = None
     """Its credit only puts debts aside under this name, and its debt brings them back."""
 
-    late_on: Collection[str] | None = None
+    late_on: tuple[str, ...] | None = None
     """It is a late charge, or the waiver of one, and these debts bore it."""
+
+
+class Left(NamedTuple):
+    """What an allocation needs to go on."""
+
+    items: list[tuple[Debt, Decimal, Decimal, Parts, str | None]]
+    """Each open debt, with what is open of it and of its tax, its parts, and its gift's fund."""
+    unapplied: Decimal
+    owned: Parts
+    ahead: Parts
+    pools: dict[str, Parts]
+    late_charges: Parts
+    first_parts: dict[str, Parts]
 
 
 @dataclass
@@ -67,6 +80,28 @@ class Allocation:
 
     _gifts: dict[int, str] = field(default_factory=dict)
     """The fund that holds an item's gift, which is paid last whatever the order."""
+
+    def left(self, named: Collection[str | None]) -> Left:
+        """Only the `named` items keep their first parts."""
+        items = [
+            (each.debt, each.amount, each.tax, self._parts[id(each)], self._gifts.get(id(each)))
+            for each in self.standing.items
+        ]
+        first = {item: parts for item, parts in self.first_parts.items() if item in named}
+        unapplied = self.standing.unapplied
+        return Left(items, unapplied, self.owned, self.ahead, self.pools, self.late_charges, first)
+
+    @classmethod
+    def going_on(cls, left: Left) -> Self:
+        pools, first = ({k: dict(v) for k, v in d.items()} for d in (left.pools, left.first_parts))
+        standing, late = Standing([], left.unapplied), dict(left.late_charges)
+        new = cls(standing, dict(left.owned), dict(left.ahead), pools, late, first)
+        for debt, amount, tax, parts, gift in left.items:
+            standing.items.append(item := OpenItem(debt, amount, tax))
+            new._parts[id(item)] = dict(parts)
+            if gift:
+                new._gifts[id(item)] = gift
+        return new
 
     def parts(self, items: Iterable[OpenItem], gifts: bool = True) -> Parts:
         found = Parts()

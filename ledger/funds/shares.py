@@ -1,6 +1,6 @@
 """Each fund's share of one account, worked out from its standing events.
 
-Like the allocation of payments, it is never stored, so no subject needs to know of funds. Sales,
+Like the allocation of payments, it is in no event, so no subject needs to know of funds. Sales,
 taxes, fees and deposits belong to a fund from the first. What is still owed, late charges and bad
 debt follow from what was paid. A fund's cash is what is left to balance it.
 """
@@ -9,10 +9,10 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import nullcontext, suppress
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from ledger.billing.bill import BillRendered
-from ledger.billing.inputs import Amounts, Part, added, fund_and_role
+from ledger.billing.inputs import Amounts, added, fund_and_role
 from ledger.funds import owners
 from ledger.funds.allocation import WRITTEN_OFF, Allocation, Origin
 from ledger.funds.parts import Parts, Split, add, by_fund, in_role, like, split, summed, whole
@@ -42,6 +42,16 @@ def billed_by_fund(event: Event | None) -> Split:
     return summed(({fund_and_role(k): a} for each in amounts for k, a in each.items()), -1)
 
 
+class Charged(NamedTuple):
+    """One service's part of a bill."""
+
+    on: date
+    service: int
+    fund: str
+    amount: Decimal
+    days: int
+
+
 class Shares:
     def __init__(self, number: str, books: Books, events: Iterable[Event] = ()) -> None:
         self.account, self.books = Account(id=number), books
@@ -49,27 +59,33 @@ class Shares:
         self.weights: dict[str, Parts] = {}
         """By item, whose each fee, deposit and advance is."""
 
-        self._bills: list[tuple[date, Part]] = []
+        self._bills: list[Charged] = []
         self._origins: dict[tuple[str, date], Origin] = {}
-        self._planned: dict[str, tuple[Origin, Decimal]] = {}
-        """By item, each bill of a budget plan, with what it asked for."""
+        self._planned: dict[str, tuple[Origin, Decimal, date]] = {}
+        """By item, each bill of a budget plan, with what it asked for and when."""
 
         self._posted: dict[str, Decimal] = {}
         self._settled: Split = {}
         self._held: Split = {}
-        self._allocation, self._allocated = Allocation(), list[Debt | Credit]()
+        self._allocation, self._allocated = self._start(), list[Debt | Credit]()
         for event in events:
             self.take(event)
+
+    def _start(self) -> Allocation:
+        """As it is before the first of the movements."""
+        return Allocation()
+
+    def _movements(self, receivables: Receivables) -> list[Debt | Credit]:
+        return receivables.movements()
 
     def usual(self, day: date) -> Parts:
         """What each fund charged a day on its services' latest bills. Before any, even shares."""
         account, weights = self.account, Parts()
         services = owners.in_use(account, day) or account.services
         for service in services:
-            own = (p for on, p in reversed(self._bills) if on <= day)
-            if part := next((p for p in own if p.served.service == service.number), None):
-                charged = total(line.amount for line in part.lines) / part.served.days
-                add(weights, {part.fund: tidy(max(NO_CENTS, charged))})
+            own = (part for part in reversed(self._bills) if part.on <= day)
+            if part := next((each for each in own if each.service == service.number), None):
+                add(weights, {part.fund: tidy(max(NO_CENTS, part.amount / part.days))})
         funds = (owners.owner(each, self.books, day) for each in services)
         return weights or dict.fromkeys(funds, ONE) or {owners.unassigned(self.books, day): ONE}
 
@@ -85,11 +101,15 @@ class Shares:
             evolve(account, event)
         new: list[Debt | Credit] = [*debts[counts[0] :], *credits[counts[1] :]]
         if debts is not receivables.debts or credits is not receivables.credits:
-            new = [m for m in receivables.movements() if (m.item, m.on) not in self._origins]
-            self._allocation, self._allocated = Allocation(), []
+            new = [m for m in self._movements(receivables) if (m.item, m.on) not in self._origins]
+            self._allocation, self._allocated = self._start(), []
         deferred = account.budget.deferred - deferred
         if isinstance(event, BillRendered):
-            self._bills += ((event.on, part) for part in event.reckoning.parts)
+            for part in event.reckoning.parts:
+                amount, served = total(line.amount for line in part.lines), part.served
+                self._bills.append(
+                    Charged(event.on, served.service, part.fund, amount, served.days)
+                )
         if not (new or deferred or isinstance(event, Posted)):
             return
         origin = self._origin(event)
@@ -109,7 +129,10 @@ class Shares:
             add(self._posted, event.postings)
         if isinstance(event, LateChargeFell | LateChargeReversed | LateChargeWaived):
             fund = owners.terms_on(self.books, event.on).late_charges
-            origin.own, origin.late_on = {fund: ONE} if fund else {}, vars(event).get("overdue", ())
+            origin.own, origin.late_on = (
+                {fund: ONE} if fund else {},
+                (*vars(event).get("overdue", ()),),
+            )
         elif event.topic.startswith("agreement.") and agreement:
             origin.pool = agreement.item
         elif event.topic == "charge.put_off":
@@ -174,18 +197,18 @@ class Shares:
     def _ask_again(self, correction: BillsCorrected) -> None:
         """A budget amount is shared as its bill's charges are, once those have been corrected."""
         for change in (each for each in correction.changes if each.item in self._planned):
-            origin, asks = self._planned[change.item]
+            origin, asks, _ = self._planned[change.item]
             own = summed(
                 [origin.own, *({fund_and_role(k)[0]: a} for k, a in change.posted.items())]
             )
             if now := split(asks, own):
                 was = split(asks, origin.own, summed([origin.own], -1), origin.usual)
                 add(add(self.deferred, was), now, -1)
-                origin.own, self._allocation, self._allocated = own, Allocation(), []
+                origin.own, self._allocation, self._allocated = own, self._start(), []
 
     def _defer(self, event: Event, amount: Decimal, origin: Origin) -> None:
         if isinstance(event, BillRendered):
-            self._planned[event.item] = origin, event.asks
+            self._planned[event.item] = origin, event.asks, event.on
             asked = split(event.asks, origin.own, summed([origin.own], -1), origin.usual)
             add(add(self.deferred, origin.own), asked, -1)
         elif isinstance(event, Posted):
@@ -203,8 +226,8 @@ class Shares:
         since: date = date.min,
     ) -> Allocation:
         """As a day ends. From `since` on, money goes to the `favoured` funds first."""
-        movements = (receivables or self.account.receivables).movements()
-        return self._go_on(Allocation(), [m for m in movements if m.on <= day], favoured, since)
+        movements = self._movements(receivables or self.account.receivables)
+        return self._go_on(self._start(), [m for m in movements if m.on <= day], favoured, since)
 
     def _go_on(
         self,
@@ -224,9 +247,9 @@ class Shares:
 
     def placed(self) -> Split:
         """Each fund's balance in every role but cash."""
-        movements, done = self.account.receivables.movements(), self._allocated
+        movements, done = self._movements(self.account.receivables), self._allocated
         if movements[: len(done)] != done:
-            self._allocation, done = Allocation(), []
+            self._allocation, done = self._start(), []
         allocation, self._allocated = (
             self._go_on(self._allocation, movements[len(done) :]),
             movements,

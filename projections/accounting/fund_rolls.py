@@ -7,11 +7,14 @@ knows nothing of funds, and each fund's debits must equal its credits.
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from datetime import date
 from decimal import Decimal
+from functools import partial
 
-from ledger.interior import Parts, Split, add, by_fund, dollars, summed, whole
+from ledger.interior import Parts, Split, add, by_fund, dollars, whole
 from projections.accounting.balances import posted_by_role
 from projections.accounting.period import Period
+from projections.funds.entries import AccountEntries
 from projections.funds.journal import Entry, entries_of
 from tariffs.dates import DAY
 from tariffs.money import NO_CENTS, total
@@ -59,17 +62,21 @@ _PAYING = ("payment", "refund", "unclaimed", "offset", "deposit", "advance")
 def roll(period: Period) -> Rolled:
     found, first, last = Rolled(), period.first, period.last
     found.entries += period.by_fund.in_suspense(first, last)
-    found.control = summed(each.split for each in period.by_fund.in_suspense(first.min, last))
-    for account in period.by_fund.accounts(last=last):
-        add(found.opening, account.opening(first))
-        found.entries += entries_of(account, first, last)
-        add(found.control, account.balances(last))
-        shares = account.shares(last)
-        add(found.customers, shares.placed())
-        add(found.deferred, shares.deferred)
-        if any(record.event.topic.startswith("budget.") for record in account.records):
-            add(found.deferred_before, account.shares(first - DAY).deferred)
+    found.control = period.by_fund.held_in_suspense(last)
+    for own in period.by_fund.each(partial(_of_account, first=first, last=last), None, first, last):
+        found.entries += own.entries
+        for name in ("opening", "control", "customers", "deferred", "deferred_before"):
+            add(getattr(found, name), getattr(own, name))
     return found
+
+
+def _of_account(account: AccountEntries, first: date, last: date) -> Rolled:
+    own = Rolled(account.opening(first), entries_of(account, first, last))
+    own.control, shares = account.balances(last), account.shares(last)
+    own.customers, own.deferred = shares.placed(), shares.deferred
+    if account.had_a_plan:
+        own.deferred_before = account.shares(first - DAY).deferred
+    return own
 
 
 def out_of_balance(period: Period, found: Rolled) -> dict[str, Decimal]:

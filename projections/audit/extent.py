@@ -152,6 +152,7 @@ class _Job:
         checked = checker.check_all(self.draft if advances else None, self.progress)
         sums = totals.of_the_journal(log, after[0], start.totals if start else ())
         checked.found(verifying.of_totals(log, sums))
+        checked.found(verifying.of_fund_checkpoints(log, trusted[0]))
         if start and advances and not checked.fault:
             sealed = position, digest, serials, list(sums.items()), start.full_at
             self.draft.checkpoint = Checkpoint(*sealed)

@@ -115,4 +115,5 @@ class RecentChecker(Checker):
 
 
 def _keyed_by(column: str) -> list[Table]:
-    return [table for table in tables.metadata.sorted_tables if table.c[0].name == column]
+    every = (each for each in tables.metadata.sorted_tables if each is not tables.fund_checkpoints)
+    return [table for table in every if table.c[0].name == column]

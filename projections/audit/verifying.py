@@ -15,6 +15,7 @@ from projections.audit import chain
 from projections.audit.ranges import REBUILD, Checked, Checker
 from projections.audit.replaying import Fault
 from projections.sql import folding, tables, totals
+from projections.sql.funds import closings
 from projections.sql.projector import Projector
 from tariffs.refusal import Refusal
 
@@ -130,9 +131,19 @@ def of_totals(log: Log, right: totals.Sums) -> Iterator[Fault]:
         yield Fault(log.position, "projection_differs", f"mb_totals is wrong; {REBUILD}")
 
 
+def of_fund_checkpoints(log: Log, after: int) -> Iterator[Fault]:
+    """Those of the closings after a position."""
+    for number in closings.wrong(log, after):
+        whose = f"account {number}" if number else "suspense and the drawers"
+        reason = f"mb_fund_checkpoints is wrong for {whose}; {REBUILD}"
+        yield Fault(log.position, "projection_differs", reason)
+
+
 def _extra_rows(log: Log, whole: Checked) -> Iterator[Fault]:
     yield from of_totals(log, totals.of_the_journal(log))
-    for table in (each for each in tables.metadata.sorted_tables if each is not tables.totals):
+    yield from of_fund_checkpoints(log, 0)
+    apart = tables.totals, tables.fund_checkpoints
+    for table in (each for each in tables.metadata.sorted_tables if each not in apart):
         with log.database.reading() as connection:
             stored = connection.scalar(select(func.count()).select_from(table))
         if stored != (given := whole.rows[table.name]):

@@ -215,12 +215,17 @@ def shared(
         assert isinstance(day, date)
         holder = unassigned(journal.books(day.isoformat()), day)
         found[index] = _by_fund(rows[index], {}, {holder: ONE})
-    names = (Account.named(str(number)) for number in own)
-    for entries in journal.accounts(names, on if first else date.max):
+
+    def of_account(entries: AccountEntries) -> dict[int, dict[str, Row]]:
         account = Figures(entries, journal, first, on)
-        for index in own[entries.number]:
-            made = maker(account, rows[index])
-            found[index] = _by_fund(rows[index], made, account.shares.usual(on))
+        return {
+            index: _by_fund(rows[index], maker(account, rows[index]), account.shares.usual(on))
+            for index in own[entries.number]
+        }
+
+    names = (Account.named(str(number)) for number in own)
+    for some in journal.each(of_account, names, first or date.min, on if first else date.max):
+        found |= some
     sheets = {}
     for fund in funds:
         kept = [each[fund] for _, each in sorted(found.items()) if fund in each]

@@ -14,6 +14,8 @@ from ledger import Event, Recorded
 from ledger.interior import (
     AccountOpened,
     Books,
+    Folded,
+    FoldedShares,
     Journaled,
     Revised,
     ServiceStarted,
@@ -28,6 +30,7 @@ from ledger.interior import (
     standing,
     summed,
 )
+from projections.sql.funds.checkpoints import Checkpoint, is_of_a_plan
 
 _SHIFTING = ("agreement.", "budget.", "charge.")
 """Events that post nothing, but can change which debts a credit pays."""
@@ -38,18 +41,41 @@ class Knowledge(Protocol):
 
     def books(self, day: str) -> Books: ...
 
+    def terms(self, day: str) -> str: ...
+
 
 class AccountEntries:
-    def __init__(self, records: Sequence[Recorded], knowledge: Knowledge) -> None:
-        self.records, self._knowledge = records, knowledge
-        self.number = records[0].originator_id.partition(":")[2]
-        self._days = sorted({record.stamp.booked_on for record in records})
+    """With a `start`, it has only the later records, and raises Folded if it needs the others."""
+
+    def __init__(
+        self,
+        number: str,
+        records: Sequence[Recorded],
+        knowledge: Knowledge,
+        start: Checkpoint | None = None,
+    ) -> None:
+        self.number, self.records, self._knowledge, self._start = number, records, knowledge, start
+        days = {record.stamp.booked_on for record in records}
+        self._days = sorted(days | {start.day} if start else days)
         self._values: dict[int, Split] = {}
         self._shares: Shares | None = None
         self._taken: list[Event] = []
 
+    @property
+    def had_a_plan(self) -> bool:
+        return bool(self._start and self._start.had_a_plan) or is_of_a_plan(self.records)
+
+    def _blank(self, day: str) -> Shares:
+        """Before any of the records."""
+        books = self._knowledge.books(day)
+        if not self._start:
+            return Shares(self.number, books)
+        if day < self._start.day or self._knowledge.terms(day) != self._start.terms:
+            raise Folded
+        return FoldedShares(self.number, books, self._start.shares)
+
     def _standing(self, day: str) -> list[Recorded]:
-        known_at = self._knowledge.known_at(day)
+        known_at = self._knowledge.known_at(day) if self.records else None
         known = [r for r in self.records if r.position <= (known_at or r.position)]
         return [r for r in standing(known) if r.stamp.booked_on <= day or _is_shaping(r)]
 
@@ -61,7 +87,7 @@ class AccountEntries:
             and _same_books(shares.books, books)
             and events[: len(self._taken)] == self._taken
         ):
-            shares, self._taken = Shares(self.number, books), []
+            shares, self._taken = self._blank(day), []
         for event in events[len(self._taken) :]:
             shares.take(event, out_of_turn=True)
         self._shares, self._taken = shares, events
@@ -70,7 +96,7 @@ class AccountEntries:
     def shares(self, last: date) -> Shares:
         """As a day ends, worked out afresh."""
         day = self._latest(bisect_right(self._days, last.isoformat()))
-        shares = Shares(self.number, self._knowledge.books(day or last.isoformat()))
+        shares = self._blank(day or last.isoformat())
         for record in self._standing(day) if day else ():
             shares.take(record.event, out_of_turn=True)
         return shares
@@ -106,7 +132,9 @@ class AccountEntries:
     def value(self, version: int) -> Split:
         """The share of the event that this version stood for, when it was booked."""
         if version not in self._values:
-            self._go_through(self.records[version - 1].stamp.booked_on)
+            self._go_through(
+                self.records[version - self.records[0].originator_version].stamp.booked_on
+            )
         return self._values[version]
 
     def _go_through(self, day: str) -> Split:

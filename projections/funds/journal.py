@@ -1,39 +1,38 @@
 """The whole town's journal by fund. It is worked out from the log when it is asked for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
-from itertools import groupby
-from operator import attrgetter
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from sqlalchemy import select
 
 from ledger import Recorded
 from ledger.interior import (
-    STREAM,
     Account,
     Books,
-    DrawerClosed,
+    Folded,
     Journaled,
     Log,
     Posted,
     Split,
-    Suspense,
     add,
     as_it_stands,
     batches,
     events,
-    recorded,
     summed,
-    unassigned,
 )
 from projections.accounts.statement import is_entry, item_of
 from projections.funds.entries import AccountEntries
+from projections.sql.funds import checkpoints, unowned
+from projections.sql.funds.checkpoints import is_repaired
+from projections.sql.funds.known import Known
 from projections.sql.spans import booked_between
 from projections.sql.standings import reading
 
+T = TypeVar("T")
 REALLOCATION = "reallocation"
 
 
@@ -60,48 +59,49 @@ class FundJournal:
     """Use it within one reading of the log."""
 
     def __init__(self, log: Log) -> None:
-        self.log = log
-        self._books: dict[int | None, Books] = {}
+        self.log, self.known = log, Known(log)
         self._entries: dict[tuple[date, date], list[Entry]] = {}
         self._balances: dict[date, Split] = {}
         self.cash_basis: dict[tuple[date, date], dict[str, dict[str, Decimal]]] = {}
         """Kept here by period, since all the funds are worked out in one pass."""
 
-    @cached_property
-    def _closings(self) -> list[tuple[str, int]]:
-        days = {version: day.isoformat() for day, version in self.log.books().closings}
-        found = self.log.recorder.rows(events.c.stream == STREAM, events.c.version.in_(days))
-        return sorted((days[row.version], row.position) for row in found)
-
-    def known_at(self, day: str) -> int | None:
-        return next((position for open_from, position in self._closings if open_from > day), None)
-
     def books(self, day: str) -> Books:
-        if (position := self.known_at(day)) not in self._books:
-            self._books[position] = self.log.books(position)
-        return self._books[position]
+        return self.known.books(day)
 
     def accounts(
         self, names: Iterable[str] | None = None, last: date = date.max
     ) -> Iterator[AccountEntries]:
-        """To be asked only about days up to `last`."""
-        every = (Account.named(n) for page in reading.every_page(self.log) for n in page)
-        for records in self._streams(every if names is None else sorted(names), last):
-            yield AccountEntries(records, self)
+        """With their whole histories. To be asked only about days up to `last`."""
+        return self.each(lambda account: account, names, date.min, last)
 
-    def _streams(self, names: Iterable[str], last: date) -> Iterator[list[Recorded]]:
-        """What was recorded after a day's month was closed has no bearing on it."""
-        known = events.c.position + 0 <= (self.known_at(last.isoformat()) or self.log.position)
-        order = events.c.stream, events.c.version
-        for some in batches(names, 50):
-            found = map(
-                recorded, self.log.recorder.rows(events.c.stream.in_(some), known, order=order)
-            )
-            yield from (list(own) for _, own in groupby(found, attrgetter("originator_id")))
+    def each(
+        self,
+        work: Callable[[AccountEntries], T],
+        names: Iterable[str] | None,
+        first: date,
+        last: date,
+    ) -> Iterator[T]:
+        """Work that asks only about a period and its eve. It may be begun again for an account."""
+        every = (number for page in reading.every_page(self.log) for number in page)
+        numbers = every if names is None else (name.partition(":")[2] for name in sorted(names))
+        until = self.known.known_at(last.isoformat())
+        for some in batches(numbers, 50):
+            starts = checkpoints.latest(self.log, some, first)
+            tails = checkpoints.tails(self.log, some, starts, until)
+            for number in some:
+                start, records = starts.get(number), tails[number]
+                if start and not is_repaired(records):
+                    with suppress(Folded):
+                        yield work(AccountEntries(number, records, self.known, start))
+                        continue
+                if start:
+                    records = checkpoints.tails(self.log, [number], {}, until)[number]
+                if records:
+                    yield work(AccountEntries(number, records, self.known))
 
     def active(self, first: date, last: date) -> list[str]:
         """The accounts' streams in which anything was booked."""
-        known_at = self.known_at(last.isoformat()) or self.log.position
+        known_at = self.known.known_at(last.isoformat()) or self.log.position
         query = select(events.c.stream).distinct()
         query = query.where(events.c.booked_on.between(first.isoformat(), last.isoformat()))
         with self.log.database.reading() as connection:
@@ -115,35 +115,25 @@ class FundJournal:
     def entries(self, first: date, last: date) -> list[Entry]:
         """In the order recorded."""
         if (first, last) not in self._entries:
-            found = list(self.in_suspense(first, last))
-            for account in self.accounts(self.active(first, last), last):
-                found += entries_of(account, first, last)
+            found, work = self.in_suspense(first, last), partial(entries_of, first=first, last=last)
+            for own in self.each(work, self.active(first, last), first, last):
+                found += own
             self._entries[first, last] = sorted(found, key=lambda entry: entry.position)
         return self._entries[first, last]
 
     def balances(self, last: date) -> Split:
         if last not in self._balances:
-            held = summed(entry.split for entry in self.in_suspense(date.min, last))
-            self._balances[last] = add(
-                held, summed(a.balances(last) for a in self.accounts(last=last))
-            )
+            own = self.each(lambda account: account.balances(last), None, last, last)
+            self._balances[last] = add(self.held_in_suspense(last), summed(own))
         return self._balances[last]
 
-    def in_suspense(self, first: date, last: date) -> Iterator[Entry]:
-        """What is no account's: a payment in suspense, or a drawer that was over or short.
+    def in_suspense(self, first: date, last: date) -> list[Entry]:
+        """What is no account's: a payment in suspense, or a drawer that was over or short."""
+        found = unowned.since(self.known, first, last).entries
+        return [_entry(r, "", own) for r, own in found if r.stamp.booked_on >= first.isoformat()]
 
-        It stays with the fund that first held it.
-        """
-        holders: dict[str | None, str] = {}
-        drawers = {record.originator_id for record in self.log.of_topics(DrawerClosed.topic)}
-        streams = self._streams([Suspense.named(Suspense.only), *sorted(drawers)], last)
-        for record in (each for own in streams for each in own):
-            event, day = record.event, record.stamp.booked_on
-            if isinstance(event, Journaled) and event.postings:
-                held = record.originator_id if record.originator_id in drawers else item_of(event)
-                fund = holders.setdefault(held, unassigned(self.books(day), event.on))
-                if first.isoformat() <= day <= last.isoformat():
-                    yield _entry(record, "", {(fund, r): a for r, a in event.postings.items()})
+    def held_in_suspense(self, last: date) -> Split:
+        return unowned.since(self.known, last, last).balances
 
 
 def entries_of(account: AccountEntries, first: date, last: date) -> list[Entry]:

@@ -10,6 +10,7 @@ from ledger import Recorded
 from ledger.interior import (
     Account,
     Log,
+    MonthClosed,
     Progress,
     Unit,
     batches,
@@ -22,6 +23,7 @@ from ledger.interior import (
 )
 from ledger.interior import tables as store_tables
 from projections.sql import directory, folding, rows, tables, totals
+from projections.sql.funds import closings
 from projections.sql.standings import keeping
 from tariffs.refusal import Refusal
 
@@ -46,6 +48,8 @@ class Projector:
         if self.position == records[0].position - 1:
             self._project(records, accounts)
             keeping.follow(self.log, records, accounts)
+            if any(type(record.event) is MonthClosed for record in records):
+                closings.keep(self.log, records[0].position - 1)
 
     def catch_up(self) -> None:
         with self.database.reading():
@@ -68,6 +72,7 @@ class Projector:
                 numbers = [number for kind, _, number in named if kind == Account.prefix]
                 unit.load(map(Account.named, numbers))
                 self._project(records, [unit.state(Account, number) for number in numbers])
+            closings.keep(self.log, position)
 
     def _catch_up_standings(self, position: int) -> None:
         """Account by account, since a page of the log may end before an account's state does."""
@@ -118,6 +123,7 @@ class Projector:
             for lot in rows.gathered(self._replayed(progress)):
                 snapshots.save(self.database, lot.pop(store_tables.snapshots, ()))
                 self._insert(lot)
+            closings.keep(self.log, 0)
             self.log.recorder.insert_tracking(Tracking(tables.NAME, self.log.position))
 
     def _replayed(self, progress: Progress | None) -> Iterator[rows.Rows]:

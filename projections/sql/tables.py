@@ -4,7 +4,7 @@ from sqlalchemy import BigInteger, Column, Date, Integer, LargeBinary, MetaData,
 
 from ledger.interior import Key, Position
 
-NAME = "projections:3"
+NAME = "projections:4"
 """Their position is tracked under this name. A change of shape takes a new one."""
 
 metadata = MetaData()
@@ -136,6 +136,16 @@ particulars = Table(
     sqlite_with_rowid=False,
 )
 """Packed `Particulars`, from a day up to the one on which they changed."""
+
+fund_checkpoints = Table(
+    "mb_fund_checkpoints",
+    metadata,
+    Column("account", Key, primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("shape", Integer, nullable=False),
+    Column("said", LargeBinary, nullable=False),
+)
+"""With several funds, each account's shares at a closing, by the first day that it left open."""
 
 directory = Table(
     "mb_directory",

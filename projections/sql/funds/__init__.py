@@ -1,0 +1,1 @@
+"""Where sharing among the funds stood at each closing, for later months to go on from."""
