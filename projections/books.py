@@ -78,7 +78,7 @@ def _fiscal_year(last_month: str) -> tuple[date, date]:
 
 def _one(period: Period, fund: str | None) -> Period:
     """The period of a fund, unless that is the whole."""
-    if fund is None or chosen(fund, period.log.books(), period.terms) == list(period.funds):
+    if fund is None or chosen(fund, period.log.books(), period.published) == list(period.funds):
         return period
     return replace(period, fund=fund)
 

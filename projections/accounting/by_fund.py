@@ -25,7 +25,7 @@ def report(name: str, make: Callable[[Period], Sheet], period: Period, fund: str
     asked = fund or (ALL if name in _ON_THE_CHART and len(period.funds) > 1 else None)
     if asked is None:
         return make(period)
-    funds = chosen(asked, period.log.books(), period.terms)
+    funds = chosen(asked, period.log.books(), period.published)
     if name in WITHOUT_FUND:
         raise Refusal("invalid_option", f"the report {name} takes no fund")
     if name in _OF_ENERGY:

@@ -84,9 +84,14 @@ class Period:
         later = later.where(events.c.topic.not_in(_MONTHLY)).limit(1)
         return self.books if self.rows(later) else self.log.books()
 
+    @property
+    def published(self) -> Books:
+        """Its rate books and rule books. All else may be later, so none need be turned back."""
+        return self.by_fund.known.books(self.last.isoformat())
+
     @cached_property
     def funds(self) -> dict[str, frozenset[str]]:
-        return self.terms.funds
+        return self.published.funds
 
     @property
     def fund_entries(self) -> list[Entry]:
@@ -107,7 +112,7 @@ class Period:
 
     @cached_property
     def rules(self) -> RuleBook:
-        return self.terms.rules(self.last)
+        return self.published.rules(self.last)
 
     @cached_property
     def _charts(self) -> dict[str, list[dict[str, LedgerAccount]]]:
