@@ -52,7 +52,7 @@ def empty_write_ahead_log(file: Path, wait_seconds: float) -> bool:
     """False if a reader or a writer still needs it."""
     try:
         address = f"{file.as_uri()}?mode=rw"
-        with closing(sqlite3.connect(address, wait_seconds, uri=True)) as connection:
+        with closing(sqlite3.connect(address, timeout=wait_seconds, uri=True)) as connection:
             return not connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
     except sqlite3.Error:
         return False
