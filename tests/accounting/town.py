@@ -10,6 +10,7 @@ from projections import Accounting
 from projections.books import REPORTS
 from tariffs.dates import DAY, add_months
 from tests.simulator import run, utility
+from tests.simulator.auditor import Absent
 from tests.simulator.clerk import Clerk
 from tests.simulator.model.balances import Model
 from tests.simulator.town import Town
@@ -35,11 +36,6 @@ class _Trusting(Clerk):
         return events
 
 
-class _Absent:
-    effort = 1
-    glance = visit = verify = lambda *_: None
-
-
 class LivedTown:
     def __init__(self, seed, rules, db, months=5):
         self.random, self.first = Random(seed), date(2025, 1, 1)
@@ -47,7 +43,7 @@ class LivedTown:
         run.create(plan := run.Plan(seed, rules, 0, 7, pace=40), db).close()
         model = Model(utility.rule_book(rules).model_dump(), True)
         clerk = _Trusting(db, self.random, model, end + 30 * DAY)
-        run._live(Town(self.random, rules, 7, self.first, clerk), _Absent(), end, plan)
+        run._live(Town(self.random, rules, 7, self.first, clerk), Absent(), end, plan)
         self.ledger, self.views, self.log = clerk.ledger, clerk.views, clerk.ledger.log
         self.books, self.last = Accounting(self.views), end
         own = (r.event.on for r in self.ledger.events() if r.originator_id.startswith("account:"))

@@ -19,6 +19,11 @@ from tests.simulator import invariants
 from tests.simulator.model.arithmetic import exactly, months_after
 
 
+class Absent:
+    effort = 1
+    glance = visit = verify = lambda *_: None
+
+
 class Auditor:
     """`effort` is how many it looks at of the things that it samples."""
 

@@ -52,7 +52,8 @@ def _a_deposit_with_no_id(t, on):
 
 
 def _a_batch(t, on):
-    t.send("record_payment", on, account=t.pick().account, amount=5, batch=t.name("batch "))
+    paid = {"amount": 5, "reference": t.name("P"), "batch": t.name("batch ")}
+    t.send("record_payment", on, account=t.pick().account, **paid)
 
 
 def _an_old_budget_plan(t, on):

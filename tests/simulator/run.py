@@ -7,9 +7,9 @@ from itertools import groupby
 from random import Random
 
 from ledger import Ledger, Refusal
-from ledger.parsing import parse
+from ledger.parsing import TYPES, parse
 from tests.simulator import invariants, preparing, routine, utility
-from tests.simulator.auditor import Auditor
+from tests.simulator.auditor import Absent, Auditor
 from tests.simulator.clerk import IN_STAGES, Clerk, describe
 from tests.simulator.makers import (  # noqa: F401  (importing one registers its makers)
     bank_matches,
@@ -35,6 +35,7 @@ from tests.simulator.makers.registry import MAKERS, WEIGHTS
 from tests.simulator.model.balances import Model
 from tests.simulator.town import Town
 
+FACTS = set(TYPES) - {"void", "amend"}
 SMALLEST = 7
 _TRIES = 4
 
@@ -56,12 +57,19 @@ class Plan:
         return f"python -m tests.simulator {flags}"
 
 
+def insisting(types, done):
+    """Short plans, for one rule book after another, while any of the types is not yet `done`."""
+    for seed, rules in enumerate(utility.RULE_BOOKS * 3, len(utility.RULE_BOOKS)):
+        if wanting := types - set(+done):
+            yield Plan(seed, rules, 0.15, 7, pace=5, insist=",".join(sorted(wanting)))
+
+
 class SimulationError(AssertionError):
     pass
 
 
-def simulate(plan, db, twin_db, trace=None):
-    """Gives the clerk, who has kept the tallies."""
+def simulate(plan, db, twin_db, trace=None, audited=True):
+    """Gives the clerk, who has kept the tallies. The history is the same with no auditor."""
     dice = {name: Random(f"{plan.seed} {name}") for name in ("town", "clerk", "auditor")}
     first = date(2025, 1, 1) + timedelta(dice["town"].randrange(1200))
     last = first + timedelta(round(plan.years * 365))
@@ -70,7 +78,8 @@ def simulate(plan, db, twin_db, trace=None):
     clerk = Clerk(db, dice["clerk"], model, last + timedelta(30), trace)
     town = Town(dice["town"], plan.rules, plan.accounts, first, clerk)
     try:
-        _live(town, Auditor(clerk, dice["auditor"], plan.effort), last, plan)
+        auditor = Auditor(clerk, dice["auditor"], plan.effort) if audited else Absent()
+        _live(town, auditor, last, plan)
         if twin_db:
             with create(plan, twin_db) as twin:
                 _live_again(clerk, twin)

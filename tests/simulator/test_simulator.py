@@ -1,26 +1,15 @@
 import ast
-from collections import Counter, defaultdict, deque
+from collections import Counter
+from itertools import chain
 from pathlib import Path
 
 import pytest
 
-from ledger.parsing import TYPES
 from ledger.payments import payments
 from tests.simulator.faithful import Faithful
 from tests.simulator.makers.registry import MAKERS
-from tests.simulator.run import Plan, SimulationError, simulate
-from tests.simulator.twins import Twins
-from tests.simulator.utility import MADE_UP, RULE_BOOKS
-
-FACTS = set(TYPES) - {"void", "amend"}
-
-
-def plans(done):
-    """One for each rule book, and then short ones that insist on whatever is not yet `done`."""
-    yield from (Plan(seed, rules, 0.4, 7) for seed, rules in enumerate(RULE_BOOKS))
-    for seed, rules in enumerate(RULE_BOOKS * 3, len(RULE_BOOKS)):
-        if wanting := FACTS - set(+done):
-            yield Plan(seed, rules, 0.15, 7, pace=5, insist=",".join(sorted(wanting)))
+from tests.simulator.run import FACTS, Plan, SimulationError, insisting, simulate
+from tests.simulator.utility import RULE_BOOKS
 
 
 def test_every_type_of_command_has_a_maker():
@@ -36,9 +25,11 @@ def test_model_imports_nothing_of_the_product():
                 assert not name.startswith("tests") or name.startswith("tests.simulator.model")
 
 
+@pytest.mark.long
 def test_town_keeps_true_books_under_each_rule_book_and_uses_every_command(tmp_path):
     accepted, mishaps = Counter(), Counter()
-    for plan in plans(accepted):
+    each_book = (Plan(seed, rules, 0.4, 7) for seed, rules in enumerate(RULE_BOOKS))
+    for plan in chain(each_book, insisting(FACTS, accepted)):
         clerk = simulate(plan, tmp_path / f"{plan.seed}.db", tmp_path / f"{plan.seed}-twin.db")
         accepted += clerk.accepted
         mishaps += clerk.mishaps
@@ -52,6 +43,7 @@ def test_town_on_postgresql_writes_the_same_log_as_on_sqlite(db, tmp_path):
     assert clerk.events["bill.rendered"]
 
 
+@pytest.mark.long
 def test_payment_posted_twice_over_is_caught_and_the_failure_says_how_to_replay_it(
     tmp_path, monkeypatch
 ):
@@ -61,37 +53,6 @@ def test_payment_posted_twice_over_is_caught_and_the_failure_says_how_to_replay_
         SimulationError, match=r"(?s)seed 3 .* the model has .* --seed 3 --rules ipl"
     ):
         simulate(Plan(3, "ipl", years=1, accounts=7), tmp_path / "a.db", tmp_path / "b.db")
-
-
-def test_every_command_is_put_right_as_if_the_mistake_had_never_been_made(tmp_path):
-    """A command that no twin has been compared for fails this."""
-    compared = Counter()
-    for plan in plans(compared):
-        (folder := tmp_path / str(plan.seed)).mkdir()
-        twins = Twins(plan, folder)
-        twins.compared = compared
-        # A trial lives the rest of the history again, so each type is tried on its last few.
-        latest = defaultdict(lambda: deque(maxlen=3))
-        for step in twins.steps:
-            latest[step.command["type"]].append(step.position)
-        tried = {position for positions in latest.values() for position in positions}
-        twins.run(lambda step, at=tried: step.position in at and not compared[step.command["type"]])
-    assert FACTS - set(+compared) == set()
-
-
-def test_mistakes_are_put_right_under_a_book_that_starts_from_nothing(tmp_path):
-    wanted, topics = {"late_charge.grace", "late_charge.assessed", "overbilling.interest"}, set()
-    for seed in range(2, 10):
-        (folder := tmp_path / str(seed)).mkdir()
-        twins = Twins(Plan(seed, MADE_UP, years=0.3, accounts=7), folder)
-        if wanted <= (topics := {record.event.topic for record in twins.town.events()}):
-            break
-    assert wanted <= topics
-    interest = max(r.position for r in twins.town.events() if r.event.topic.startswith("overb"))
-    refund = [step for step in twins.steps if step.position <= interest][-1]
-    payment = [step for step in twins.steps if step.command["type"] == "record_payment"][-3]
-    twins.run(lambda step: step is refund or step is payment, ways=("void", "amend"))
-    assert {way for way, result in twins.tally if result == "the same"} == {"void", "amend"}
 
 
 @pytest.mark.parametrize("seed", range(8))

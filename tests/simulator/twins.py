@@ -133,7 +133,7 @@ class Twins:
         """`town` makes the town's ledger in place of this program, as an older release may."""
         self.plan, self.random, self.tally = plan, Random(f"{plan.seed} twins"), Counter()
         self.compared = Counter()
-        clerk = simulate(plan, folder / "lived.db", None)
+        clerk = simulate(plan, folder / "lived.db", None, audited=False)
         self.steps = [Step(command, actor) for command, actor in clerk.lived]
         self.last = max(step.command["on"] for step in self.steps)
         self.town, self.twin = create(plan, folder / "town.db"), create(plan, folder / "twin.db")
