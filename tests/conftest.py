@@ -1,3 +1,4 @@
+import gc
 import os
 from itertools import count
 from uuid import uuid4
@@ -6,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from sqlalchemy import create_engine, make_url
 
-from tests import postgres
+from tests import lengths, postgres
 from tests.story import Story
 
 settings.register_profile(
@@ -17,6 +18,20 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# At the usual threshold, a fifth of the time goes on searching loaded modules for garbage.
+gc.set_threshold(50_000, 10, 10)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in lengths.long_among(items):
+        item.add_marker("long")
+
+
+def pytest_collection_finish():
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -76,12 +91,14 @@ def db(new_db):
 
 
 @pytest.fixture
-def story(new_db):
+def story(new_db, request):
     """Starts a story on a new ledger. Each must verify when its test ends."""
     stories = []
 
     def start(rules="ames", rates=None):
-        stories.append(Story(new_db(), rules, rates))
+        # A second ledger must differ from the first, and a patch may bear on how one is made.
+        copied = not stories and "monkeypatch" not in request.fixturenames
+        stories.append(Story(new_db(), rules, rates, copied))
         return stories[-1]
 
     yield start

@@ -3,8 +3,9 @@
 from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -26,14 +27,27 @@ def money(*texts):
     return Decimal(texts[0]) if len(texts) == 1 else list(map(Decimal, texts))
 
 
+@lru_cache(maxsize=32)
+def _new_file(rules, rates):
+    with TemporaryDirectory() as folder:
+        Story(path := Path(folder, "new.db"), rules, rates).ledger.close()
+        assert list(Path(folder).iterdir()) == [path]
+        return path.read_bytes()
+
+
 class Story:
     """Account A has meter MA, B has MB, and so on. FLAT is $10 a month and 10 cents a kWh."""
 
-    def __init__(self, db, rules="ames", rates=None):
+    def __init__(self, db, rules="ames", rates=None, copied=False):
+        """A SQLite file may be `copied` from a new ledger made earlier, which is much quicker."""
         self.db, self.damaged = db, False
-        self.ledger = Ledger.create(
-            db, rules=_rules(rules), rates=_rates(rates or PLAIN), actor="clerk"
-        )
+        if copied and "://" not in db:
+            Path(db).touch(0o600, exist_ok=False)
+            Path(db).write_bytes(_new_file(rules, rates))
+            self.ledger = Ledger(db, actor="clerk")
+        else:
+            books = {"rules": _rules(rules), "rates": _rates(rates or PLAIN)}
+            self.ledger = Ledger.create(db, **books, actor="clerk")
         self.views = Views(self.ledger)
         self.views.catch_up()
         self._last = {}

@@ -14,6 +14,8 @@ from projections.lists.names import LISTS
 from tariffs.money import exact
 from tests.accounting.town import LivedTown
 
+pytestmark = pytest.mark.long
+
 CLASSES = ("residential", "commercial", "industrial", "lighting")
 
 _PIPED = ("water_", "gas_", "sewer_", "use", "unit")

@@ -132,6 +132,7 @@ def test_month_neither_reconciles_nor_closes_on_a_projection_that_is_wrong(s, ch
         close_month(s.ledger, s.views, CloseMonth(on="2023-03-01", month="2023-02", despite="x"))
 
 
+@pytest.mark.long
 def test_changed_field_goes_unnoticed_only_where_nothing_could_gainsay_it(tmp_path):
     """Every twelfth change. `python -m tests.audit.mutating` tries them all."""
     count, passed = mutating.unnoticed(2, tmp_path, lambda count: count % 12 == 0)

@@ -22,6 +22,8 @@ from tests.story import money
 from tests.web.serving import refusal, send, serving
 from tests.web.test_jobs import READS, paused_in_a_write, upload
 
+pytestmark = pytest.mark.long
+
 TWO_ALIKE = b"account,date,amount\nA,2025-02-10,30.00\nA,2025-02-10,30.00\n"
 
 

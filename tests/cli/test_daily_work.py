@@ -89,6 +89,7 @@ def test_version_is_printed(cli):
     assert re.fullmatch(r"meterbook \d+\.\d+\.\d+\n", cli("--version").out)
 
 
+@pytest.mark.long
 def test_every_ledger_command_has_a_plain_command_with_help(cli):
     sent = set()
     for section, entries in MENU.items():

@@ -9,6 +9,7 @@ from projections import Accounting, Views
 from tariffs.dates import add_months
 
 
+@pytest.mark.long
 def test_demo_town_has_every_feature_and_ends_on_a_fast_meter(cli):
     told = cli("demo --accounts 16 --months 24").out
     assert "made up" in told
@@ -62,6 +63,7 @@ def test_demo_ends_today_and_not_in_the_future(cli, monkeypatch, town, today, la
     assert max(each.on for each in events if each.topic == "bill.rendered") == last_bill
 
 
+@pytest.mark.long
 def test_full_town_shows_a_winter_average_a_leak_a_fast_water_meter_and_its_funds(cli):
     told = cli("demo --town full --accounts 12 --months 19").out
     shown = ("Verified", "winter average", "had a leak", "7.4% fast", "The funds as of", "Try:")

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 BANK = "--company-id 1420000000 --routing 073000228"
 
 
@@ -21,6 +23,7 @@ def test_a_month_with_a_difference_closes_only_with_a_reason(town):
     assert town("reconcile --month 2025-07 --json", status=1).json["closed"]
 
 
+@pytest.mark.long
 def test_every_report_comes_in_every_format_and_never_overwrites(town):
     for name in town("report").out.split():
         for form in ("table", "json", "csv"):

@@ -59,6 +59,7 @@ def test_a_port_that_is_taken_is_refused(cli):
         assert "port_in_use" in cli(f"serve --port {taken.getsockname()[1]}", 1).err
 
 
+@pytest.mark.long
 def test_the_first_start_is_on_loopback_and_says_how_to_make_a_user(cli):
     cli("init --rules ames --rates example")
     command = [sys.executable, "-c", "from backoffice.cli.main import run; run()"]

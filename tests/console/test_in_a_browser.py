@@ -3,11 +3,14 @@
 import io
 from datetime import UTC, datetime
 
+import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from ledger.store import recorder
 from tests.story import money
+
+pytestmark = pytest.mark.long
 
 ACCOUNTS = """Account,Name,Address,Rate,Meter,Reading,Start date
 101,Ada Olson,12 Elm St,FLAT,M1,4000,6/1/2025

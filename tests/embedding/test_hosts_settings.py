@@ -22,6 +22,8 @@ from projections.lists.names import LISTS
 from tests.formats import make, script, stored
 from tests.story import Story
 
+pytestmark = pytest.mark.long
+
 DAY = date(2025, 5, 31)
 PACKAGES = ("ledger", "projections", "tariffs", "backoffice")
 

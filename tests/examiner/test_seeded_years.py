@@ -4,6 +4,8 @@ from tests.examiner.office import CLERKS
 from tests.examiner.schemes import SCHEMES
 from tests.examiner.trial import trial
 
+pytestmark = pytest.mark.long
+
 YEARS = 3
 
 

@@ -199,6 +199,7 @@ def test_backup_of_a_moved_ledger_is_the_way_back(source, new_db, tmp_path):
     check_arrived(source, back, head)
 
 
+@pytest.mark.long
 def test_killed_move_changes_nothing_and_the_commands_then_do_it_all(
     town, new_db, meterbook, tmp_path
 ):

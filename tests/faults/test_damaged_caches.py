@@ -4,6 +4,8 @@ import pytest
 
 from tests.faults.town import BILL
 
+pytestmark = pytest.mark.long
+
 
 def snapshot(account, change):
     return f"UPDATE mb_snapshots SET {change} WHERE stream = 'account:{account}'"

@@ -2,8 +2,12 @@
 
 from collections import Counter
 
+import pytest
+
 from tests.faults.town import ACCOUNTS, BILL
 from tests.story import money
+
+pytestmark = pytest.mark.long
 
 
 def kill_midway(town, meterbook, line, random, latest=3):

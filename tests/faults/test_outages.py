@@ -15,6 +15,8 @@ import pytest
 from tests import postgres
 from tests.faults.town import ACCOUNTS, BILL, Town
 
+pytestmark = pytest.mark.long
+
 PAY = "pay A007 50 --on 2023-02-20 --key till-1-0042"
 
 

@@ -3,10 +3,14 @@
 import json
 from collections import Counter
 
+import pytest
+
 from ledger import Ledger
 from projections import Views
 from tests.embedding.host import payment
 from tests.faults.town import ACCOUNTS, BILL
+
+pytestmark = pytest.mark.long
 
 
 def race(town, *processes):

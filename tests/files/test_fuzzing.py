@@ -14,6 +14,8 @@ from backoffice.files.intervals.formats import read_meter_file
 from tariffs.refusal import Refusal
 from tests.files import samples
 
+pytestmark = pytest.mark.long
+
 ROUNDS = int(os.environ.get("METERBOOK_FUZZ_ROUNDS", "60"))
 BANK = {
     "nacha": samples.NACHA,

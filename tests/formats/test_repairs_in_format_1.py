@@ -30,6 +30,7 @@ def figures(views):
     return {n: views.account(n, as_of=LAST).model_dump(include=FIGURES) for n in numbers}
 
 
+@pytest.mark.long
 def test_every_command_is_made_out_and_a_void_that_is_voided_changes_nothing(old):
     """So the rules, run again on what format 1 stored, come to what they came to then."""
     with Ledger(old) as ledger:
@@ -75,6 +76,7 @@ def test_ledger_of_format_1_is_backed_up_unchanged_and_restored(old, db, tmp_pat
     assert restore(tmp_path / "backup", db).head == head
 
 
+@pytest.mark.long
 def test_migration_that_is_killed_before_it_commits_loses_nothing(old):
     killed = (
         "import os, sys; from ledger import Ledger; from ledger.store import schema\n"

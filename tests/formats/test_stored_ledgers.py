@@ -73,6 +73,7 @@ def test_every_kind_of_event_and_of_correction_is_in_a_stored_ledger(tmp_path):
     assert set(get_args(get_args(Finding)[0])) - findings == set()
 
 
+@pytest.mark.long
 def test_story_is_written_the_same_each_time_and_never_over_a_stored_ledger(tmp_path):
     first, target = make.make(tmp_path), stored.ledger_file(FORMAT, tmp_path)
     assert str(tmp_path.parent).encode() not in gzip.decompress(target.read_bytes())

@@ -14,6 +14,8 @@ from projections.funds import columns
 from tariffs.dates import DAY
 from tests.funds.town import FUNDS, add_flat, add_water, town
 
+pytestmark = pytest.mark.long
+
 FIRST, MONTHS = date(2025, 1, 1), 5
 POLICIES = [
     {},

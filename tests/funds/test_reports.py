@@ -1,7 +1,6 @@
 import io
 
 import pytest
-from beancount import loader
 
 from backoffice.exports.journal import with_columns, write_beancount
 from ledger import Refusal
@@ -10,6 +9,7 @@ from ledger.funds.shares import Shares
 from projections import Accounting
 from tariffs import load_rates
 from tests.funds.town import RATES, home, month, town
+from tests.month.outside import needs_beancount
 from tests.story import day, money
 
 APRIL = day("2025-04-30")
@@ -72,7 +72,10 @@ def test_register_and_unbilled_revenue_are_had_by_fund(story):
 
 
 @on_sqlite
+@needs_beancount
 def test_journal_of_one_fund_is_a_sound_beancount_file(story):
+    from beancount import loader
+
     s, file = billed(story), io.BytesIO()
     s.books.journal(lambda rows: write_beancount(rows, file, s.ledger.log.books()), fund="water")
     entries, errors, _ = loader.load_string(file.getvalue().decode())

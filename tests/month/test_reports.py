@@ -6,12 +6,11 @@ from datetime import date
 from decimal import Decimal
 
 import openpyxl
-from beancount import loader
-from beancount.core.data import Transaction
 
 from backoffice.exports.journal import write_beancount
 from backoffice.exports.spreadsheets import write_csv, write_xlsx
 from ledger.commands import RunBilling
+from tests.month.outside import needs_beancount
 from tests.story import money
 
 MARCH = date(2025, 3, 31)
@@ -72,7 +71,11 @@ def test_revenue_and_taxes_by_month(s):
     assert picked(taxes, "tax", "taxable_on_bills", "total")[0] == ("state", 210, money("12.60"))
 
 
+@needs_beancount
 def test_beancount_loads_the_journal_and_agrees_with_the_trial_balance(s):
+    from beancount import loader
+    from beancount.core.data import Transaction
+
     s.do("set_deposit_rate", "2025-01-01", percent="3")
     s.do("take_deposit", "2025-02-06", account="00123", amount="50")
     s.pay("2025-02-10", "100", "00123", reference='a "quoted" \\ one')

@@ -8,7 +8,7 @@ from tests.story import Story
 @pytest.fixture
 def s(tmp_path):
     """Accounts 1001 and 1002 owe nothing. Their meters, M1001 and M1002, stand at 4,000."""
-    s = Story(str(tmp_path / "ledger.db"))
+    s = Story(str(tmp_path / "ledger.db"), copied=True)
     for account in ("1001", "1002"):
         s.open("2025-06-01", account, kwh=4000)
     with s.ledger:

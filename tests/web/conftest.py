@@ -28,7 +28,7 @@ def served(town):
 @pytest.fixture
 def file_db(tmp_path):
     """The same town in a SQLite file, for what no database can affect."""
-    story = _billed(Story(str(tmp_path / "town.db")))
+    story = _billed(Story(str(tmp_path / "town.db"), copied=True))
     story.ledger.close()
     return story.db
 

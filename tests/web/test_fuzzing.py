@@ -19,6 +19,8 @@ from schemathesis.specs.openapi.checks import (
 
 from ledger.parsing import TYPES
 
+pytestmark = pytest.mark.long
+
 EXAMPLES = int(os.environ.get("METERBOOK_FUZZ_EXAMPLES", 2))
 MODES = list(GenerationMode) if EXAMPLES > 2 else [GenerationMode.POSITIVE]
 CHECKS = [

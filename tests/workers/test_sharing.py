@@ -148,6 +148,7 @@ def test_login_that_may_only_read_verifies_alone(s, monkeypatch):
         sql(s, f"DROP ROLE {role}")
 
 
+@pytest.mark.long
 def test_workers_option_bills_everyone_once(s, start):
     fill(s, range(20, 1100))
     out, err = start("bill", "--on", "2023-02-05", "--workers", "3", "--json").communicate()
