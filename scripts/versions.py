@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -13,7 +14,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 OLDEST = PROJECT["requires-python"].removeprefix(">=")
 
 
-def lower_bounds():
+def lower_bounds() -> Iterator[str]:
     """Each is held exactly, so pip refuses a bound that another package rules out."""
     for wanted in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["postgres"]:
         if not (found := re.match(r"([\w.-]+)[^;]*?>=([\w.]+)", wanted)):
@@ -21,10 +22,10 @@ def lower_bounds():
         yield "==".join(found.groups())
 
 
-def installed():
+def installed() -> dict[int, Path]:
     """The Pythons on the PATH and in pyenv that can make an environment, by minor version."""
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
-    found = {}
+    found: dict[int, Path] = {}
     for folder in [*map(Path, os.get_exec_path()), *pyenv.glob("versions/*/bin")]:
         for path in folder.glob("python3.*"):
             named = re.fullmatch(r"python3\.(\d+)", path.name)
@@ -35,20 +36,20 @@ def installed():
     return found
 
 
-def from_conda_forge(name, wanted):
+def from_conda_forge(name: str, wanted: str) -> Path | None:
     """None if there is no program to fetch it with."""
     if program := next(filter(shutil.which, ("micromamba", "mamba", "conda")), None):
         folder = ROOT / ".venv" / "apart" / name
         shutil.rmtree(folder, ignore_errors=True)
         channel = ["--override-channels", "--channel", "conda-forge"]
-        command = [program, "create", "--yes", "--quiet", "--prefix", folder, *channel, wanted]
+        command = [program, "create", "--yes", "--quiet", "--prefix", str(folder), *channel, wanted]
         if subprocess.run(command, stdout=sys.stderr).returncode:
             sys.exit(f"{program} could not install {wanted}.")
         return folder / "bin" / "python"
     return None
 
 
-def oldest_python():
+def oldest_python() -> Path:
     minor = int(OLDEST.split(".")[1])
     return (
         installed().get(minor)
@@ -57,7 +58,7 @@ def oldest_python():
     )
 
 
-def newest_python():
+def newest_python() -> Path:
     if fetched := from_conda_forge("newest-python", "python"):
         return fetched
     found = installed()
