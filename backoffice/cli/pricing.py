@@ -166,9 +166,7 @@ def schema(
     ] = False,
 ) -> None:
     """Print the JSON Schema of a rate book."""
+    from backoffice.cli.book_schema import schema_of
     from tariffs import RateBook, RuleBook
 
-    model = RuleBook if rules else RateBook
-    print_json(
-        {"$schema": "https://json-schema.org/draft/2020-12/schema", **model.model_json_schema()}
-    )
+    print_json(schema_of(RuleBook if rules else RateBook))
