@@ -7,7 +7,7 @@ _WHOLE = {"projections", "store"}
 """Every case in these folders is quick, on both databases."""
 _SERVED = {"background", "console", "mail", "web"}
 """In these, nearly every test starts a server."""
-_CASES, _SERVED_IN_A_FILE = 2, 3
+_SERVED_IN_A_FILE = 2
 
 
 def long_among(items):
@@ -22,8 +22,7 @@ def long_among(items):
             continue
         cases[test := (item.parent.nodeid, item.originalname)] += 1
         # A test that makes a ledger has a temporary folder. Those with none take no time.
-        most = 1 if "seed" in given else _CASES if "tmp_path" in item.fixturenames else None
-        if most and cases[test] > most:
+        if cases[test] > 1 and ("seed" in given or "tmp_path" in item.fixturenames):
             yield item
         elif folder in _SERVED:
             served[item.path] += 1

@@ -27,6 +27,7 @@ def test_systemd_finds_no_fault_in_the_unit(tmp_path):
     assert (checked.returncode, "meterbook" in checked.stderr) == (0, False), checked.stderr
 
 
+@pytest.mark.long
 def test_the_units_command_serves_https_and_stops_when_told(file_db, tmp_path):
     certificate, _ = certificate_in(tmp_path)
     line = re.search("ExecStart=(.*)", UNIT.replace("\\\n", ""))[1]

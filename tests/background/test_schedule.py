@@ -1,6 +1,8 @@
 import json
 from datetime import UTC, datetime
 
+import pytest
+
 from backoffice import restore
 from backoffice.background.schedule import Entry
 from backoffice.web.scheduled import fall_due
@@ -8,6 +10,7 @@ from tests.background.parties import until
 from tests.web.serving import serving
 
 
+@pytest.mark.long
 def test_two_servers_do_each_scheduled_job_once(served, town, typed, tmp_path, monkeypatch):
     at = "01:05"
     assert Entry("daily", at).cron == "5 1 * * *"

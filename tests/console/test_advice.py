@@ -4,6 +4,8 @@ import ast
 import re
 from pathlib import Path
 
+import pytest
+
 from backoffice.web.console import columns, mends
 from backoffice.web.console.advice import reworded
 from backoffice.web.console.wording import said
@@ -50,6 +52,7 @@ def test_every_message_in_the_source_is_said_without_a_command_or_a_flag():
             assert mends.place_named(words) or words.split()[0] in mends.AT_THE_SERVER, message
 
 
+@pytest.mark.long
 def test_every_command_has_a_place_that_opens_and_every_code_is_one_that_is_raised(town):
     boss, known = town.desk("administrator"), {t for file in sources() for t in texts(file)}
     assert set(mends._MENDED_BY) - known == set()

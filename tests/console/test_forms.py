@@ -2,6 +2,8 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from backoffice.web.console.catalogue import TITLES
 from ledger.parsing import TYPES
 from tests.story import money
@@ -132,6 +134,7 @@ def test_a_role_is_neither_shown_nor_allowed_what_it_may_not_do(town):
     assert town.ledger.position == position
 
 
+@pytest.mark.long
 def test_every_command_has_a_labelled_form_that_refuses_nonsense_or_is_known_to_have_none(town):
     assert set(TYPES) - set(TITLES) == {
         "set_logo",  # On a page of its own.

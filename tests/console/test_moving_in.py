@@ -1,6 +1,7 @@
 import io
 import re
 
+import pytest
 from python_calamine import CalamineWorkbook
 
 from tests.console.accessibility import check_page
@@ -18,6 +19,7 @@ def post(desk, page):
     return desk.send(page, next(each for each in page.forms if each.endswith("/post")))
 
 
+@pytest.mark.long
 def test_a_clerk_moves_in_updates_a_name_and_ties_out(story):
     s = story(rules="town", rates="town")
     with serving(s.db) as served:

@@ -18,6 +18,8 @@ from tests.console.desk import Page
 from tests.controls.provider import CLIENT, SECRET, providing
 from tests.web.serving import PASSWORD, serving
 
+pytestmark = pytest.mark.long
+
 
 def sign_in(served, **fields):
     """Who it signs in as, if anyone."""

@@ -55,6 +55,7 @@ def followed_by(db, *deaths):
     return [each.wait() for each in started]
 
 
+@pytest.mark.long
 def test_each_event_takes_effect_once_despite_a_crash_and_two_processes(ledger, connect, db):
     ledger.apply_all(map(payment, range(1, 100)))
     assert followed_by(db, 13) == [-9]

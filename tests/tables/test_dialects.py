@@ -127,6 +127,7 @@ def test_a_table_in_any_dialect_gives_the_same_postings_or_is_refused(s, tmp_pat
     assert taken > len(SEEDS) / 4
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_damaged_table_is_summarized_or_refused(tmp_path, kind):
     path = tmp_path / "table"

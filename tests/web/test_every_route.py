@@ -76,6 +76,7 @@ def test_a_route_added_later_is_closed_without_being_told(site):
     assert site.program("clerk").post("/api/new").json() == "secret"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("role", ROLES)
 def test_each_role_reaches_its_routes_of_the_api_and_no_others(site, role):
     person = site.person(role)
