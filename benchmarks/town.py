@@ -1,5 +1,6 @@
 """A made-up town of homes on CFU's rates, with its bills worked out apart from Meterbook."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -52,7 +53,7 @@ class Town:
     def billed(self, month: int) -> Decimal:
         return sum(sum(self.lines(home, month)) for home in range(self.size))
 
-    def accounts(self) -> list[Data]:
+    def accounts(self, homes: range | None = None) -> list[Data]:
         return [
             {
                 "account": self.account(home),
@@ -64,20 +65,20 @@ class Town:
                 "kwh": 0,
                 "taxes": "state",
             }
-            for home in range(self.size)
+            for home in homes or range(self.size)
         ]
 
-    def reads(self, month: int) -> list[Data]:
+    def reads(self, month: int, homes: range | None = None) -> list[Data]:
         return [
             {
                 "meter": f"M{home}",
                 "date": day(month + 1),
                 "kwh": sum(self.kwh(home, each) for each in range(month + 1)),
             }
-            for home in range(self.size)
+            for home in homes or range(self.size)
         ]
 
-    def payments(self, month: int) -> list[Data]:
+    def payments(self, month: int, homes: range | None = None) -> list[Data]:
         return [
             {
                 "account": self.account(home),
@@ -85,7 +86,7 @@ class Town:
                 "amount": sum(self.lines(home, month)),
                 "reference": str(1000 + month),
             }
-            for home in range(self.size)
+            for home in homes or range(self.size)
         ]
 
     def found(self, db: str, months: int) -> None:
@@ -93,32 +94,33 @@ class Town:
         with Ledger.create(db, rules="cfu", rates="cfu") as ledger:
             Views(ledger).catch_up()
             ledger.apply({"type": "set_tax", "on": day(0), "name": "state", "percent": TAX_PERCENT})
-            ledger.apply_all(
-                {
-                    "type": "publish_factor",
-                    "on": day(month),
-                    "name": name,
-                    "month": f"{day(month):%Y-%m}",
-                    "value": value,
-                }
-                for month in range(months)
-                for name, value in (("ECA", ECA), ("RGA", RGA))
-            )
+            ledger.apply_all(each for month in range(months) for each in self.factors(month))
 
-    def live(self, db: str, months: int) -> None:
-        """A ledger with so many months billed and paid, and the next month's reads."""
+    @staticmethod
+    def factors(month: int) -> list[Data]:
+        when = {"type": "publish_factor", "on": day(month), "month": f"{day(month):%Y-%m}"}
+        return [when | {"name": "ECA", "value": ECA}, when | {"name": "RGA", "value": RGA}]
+
+    def live(self, db: str, months: int, pause: Callable[[], object] = lambda: None) -> None:
+        """A ledger with so many months billed and paid, and the next month's reads.
+
+        `pause` is called where days would pass.
+        """
         self.found(db, months + 1)
         with Ledger(db) as ledger:
             Views(ledger)
-            ledger.apply_all(_command("open_account", row) for row in self.accounts())
+            ledger.apply_all(command("open_account", row) for row in self.accounts())
             for month in range(months + 1):
-                ledger.apply_all(_command("record_read", row) for row in self.reads(month))
+                ledger.apply_all(command("record_read", row) for row in self.reads(month))
                 if month < months:
+                    pause()
                     ledger.apply({"type": "run_billing", "on": day(month + 1, 5)})
-                    ledger.apply_all(_command("record_payment", r) for r in self.payments(month))
+                    pause()
+                    ledger.apply_all(command("record_payment", r) for r in self.payments(month))
+                    pause()
 
 
-def _command(kind: str, row: Data) -> Data:
+def command(kind: str, row: Data) -> Data:
     fields = {"type": kind, **row}
     fields["on"] = fields.pop("date")
     if "kwh" in fields:

@@ -185,6 +185,7 @@ from ledger.payments.returns import PaymentReturned as PaymentReturned
 from ledger.payments.returns import PaymentWithdrawn as PaymentWithdrawn
 from ledger.payments.write_offs import WrittenOff as WrittenOff
 from ledger.proof.findings import Discrepancy as Discrepancy
+from ledger.proof.onward import gone_on as gone_on
 from ledger.repairs import Amended as Amended
 from ledger.repairs import EnteredLate as EnteredLate
 from ledger.repairs import FactsRepaired as FactsRepaired
@@ -228,6 +229,7 @@ from ledger.state.contacts import FIELD as FIELD
 from ledger.state.contacts import MAILING as MAILING
 from ledger.state.contacts import Owner as Owner
 from ledger.state.controls import Batch as Batch
+from ledger.state.deposits import Deposit as Deposit
 from ledger.state.facts import Facts as Facts
 from ledger.state.holds import until_held as until_held
 from ledger.state.memo import Memo as Memo
@@ -243,7 +245,10 @@ from ledger.state.messages import dollars as dollars
 from ledger.state.meters import Meter as Meter
 from ledger.state.old_totals import OldTotal as OldTotal
 from ledger.state.old_totals import figures_of as figures_of
+from ledger.state.receivables import Credit as Credit
 from ledger.state.receivables import Debt as Debt
+from ledger.state.receivables import Folded as Folded
+from ledger.state.receivables import Standing as Standing
 from ledger.state.registers import PLAIN_DIALS as PLAIN_DIALS
 from ledger.state.registers import Dials as Dials
 from ledger.state.registers import Read as Read
@@ -258,6 +263,7 @@ from ledger.state.revisions import versions_standing as versions_standing
 from ledger.state.services import Service as Service
 from ledger.state.streams import Repairs as Repairs
 from ledger.state.streams import blank as blank
+from ledger.state.streams import evolve as evolve
 from ledger.state.streams import replay as replay
 from ledger.state.streams import replay_books as replay_books
 from ledger.state.streams import replayed as replayed
@@ -283,6 +289,10 @@ from ledger.store.chain import GENESIS as GENESIS
 from ledger.store.chain import METADATA as METADATA
 from ledger.store.chain import Row as Row
 from ledger.store.chain import link as link
+from ledger.store.checkpoints import Checkpoint as Checkpoint
+from ledger.store.checkpoints import Checkpoints as Checkpoints
+from ledger.store.checkpoints import Draft as Draft
+from ledger.store.checkpoints import UnsoundError as UnsoundError
 from ledger.store.database import Database as Database
 from ledger.store.database import batches as batches
 from ledger.store.encryption import decrypt as decrypt
@@ -331,6 +341,7 @@ from ledger.work.privacy import Privacy as Privacy
 from ledger.work.proving import Prover as Prover
 from ledger.work.proving import wakes_in_time as wakes_in_time
 from ledger.work.proving_apart import discrepancies_apart as discrepancies_apart
+from ledger.work.proving_since import Sifter as Sifter
 from ledger.work.reach import unreached as unreached
 from ledger.work.registers import register_of as register_of
 from ledger.work.requests import Asked as Asked
@@ -340,6 +351,8 @@ from ledger.work.requests import request_numbered as request_numbered
 from ledger.work.requests import requests_waiting as requests_waiting
 from ledger.work.rounds import CORRECTING as CORRECTING
 from ledger.work.rounds import Round as Round
+from ledger.work.since import Since as Since
+from ledger.work.since import keep_all as keep_all
 from ledger.work.targets import Entered as Entered
 from ledger.work.targets import entered as entered
 from ledger.work.unit import Unit as Unit

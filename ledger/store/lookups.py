@@ -10,7 +10,7 @@ from operator import attrgetter
 from sqlalchemy import ColumnElement, func, select
 
 from ledger.store import bulk
-from ledger.store.chain import Row
+from ledger.store.chain import Row, row_of
 from ledger.store.database import batches
 from ledger.store.log import PAGE, Log
 from ledger.store.recorder import Stamp
@@ -55,7 +55,7 @@ def of_keys(log: Log, keys: Iterable[str]) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     with log.database.reading() as connection:
         for some in batches(keys):
-            for row in map(Row._make, bulk.fetch(connection, query, among=some)):
+            for row in map(row_of, bulk.fetch(connection, query, among=some)):
                 found.setdefault(str(row.command_key), []).append(row)
     return found
 
@@ -71,9 +71,13 @@ def _batches_of_runs() -> list[ColumnElement[bool]]:
     return [events.c.fact.is_not(None), events.c.command_key.is_(None)]
 
 
-def runs(log: Log) -> list[Row]:
-    """The first event of each run, in order."""
+def runs(log: Log, after: int = 0) -> list[Row]:
+    """The first event of each run, in order; or of each that went on after a position."""
     firsts = select(func.min(events.c.position)).where(*_batches_of_runs())
+    if after:
+        later = events.alias().c
+        names = select(later.command_digest).where(later.position > after, later.fact.is_not(None))
+        firsts = firsts.where(events.c.command_digest.in_(names))
     return log.recorder.rows(events.c.position.in_(firsts.group_by(events.c.command_digest)))
 
 
