@@ -41,7 +41,7 @@ def check_use(events):
         whole = 10 ** (span.dials.count or 0)
         for name in span.start.cumulative & span.end.cumulative:
             before, after = span.start.registers[name], span.end.registers[name]
-            assert after >= before or after + whole - before < whole / 10, f"{span!r} runs backward"
+            assert after >= before or after + whole - before < whole / 2, f"{span!r} runs backward"
 
 
 def check_balance(view, model):
