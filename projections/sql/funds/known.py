@@ -8,7 +8,7 @@ from hashlib import sha256
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from ledger.interior import STREAM, Books, Emptied, Log, Restated, events
 
@@ -29,7 +29,9 @@ class Known:
     @cached_property
     def _is_repaired(self) -> bool:
         markers = events.c.topic.in_((Restated.topic, Emptied.topic))
-        return bool(self.log.recorder.rows(events.c.stream == STREAM, markers, limit=1))
+        query = select(func.count()).where(events.c.stream == STREAM, markers)
+        with self.log.database.reading() as connection:
+            return bool(connection.scalar(query))
 
     def _closing(self, day: str) -> int | None:
         """Its version in the books."""
