@@ -32,7 +32,7 @@ from ledger.interior import (
     standing,
     unnamed,
 )
-from projections.accounts.excerpts import apart_from_routine, excerpt
+from projections.accounts.excerpts import RECURRING, apart_from_routine, excerpt
 from projections.accounts.loading import loaded
 from projections.sheets import Sheet, headed
 from tariffs.money import ZERO, exact, total
@@ -130,7 +130,10 @@ def _figures(
     """An account that opened later counts only if something was brought in for it."""
     log, stream = unit.log, Account.named(number)
     # Funds share a balance by the bills before it.
-    records = log.stream(stream) if len(books.funds) > 1 else apart_from_routine(log, stream)
+    if len(books.funds) > 1:
+        records = log.stream(stream)
+    else:
+        records = excerpt(log, stream, date.max, date.min, routine=RECURRING)
     events = [record.event for record in standing(records)]
     brought = [each for each in events if isinstance(each, (*_MONEY, HistoryBroughtForward))]
     if not events or (events[0].on > on and not brought):
@@ -138,7 +141,7 @@ def _figures(
     last = max([on, *(each.on for each in brought)])
     account: object = unit.state(Account, number)
     if any(each.on > last for each in events):  # the routine changes nothing that is counted here
-        then = standing(excerpt(log, stream, last=last))
+        then = standing(excerpt(log, stream, last=last, routine=RECURRING))
         account = replay(stream, (each.event for each in then if each.event.on <= last))
     assert isinstance(account, Account)
     yield "closed_accounts" if account.closed_on else "accounts", 1

@@ -10,7 +10,7 @@ from datetime import date
 from operator import attrgetter
 
 from ledger import Recorded
-from ledger.interior import Log, Restated, Revised, batches, bulk, recorded
+from ledger.interior import Account, Log, Restated, Revised, batches, bulk, recorded
 from tariffs.dates import DAY
 
 ROUTINE = (
@@ -21,9 +21,13 @@ ROUTINE = (
     "late_charge.assessed",
     "late_charge.forgiven",
 )
+RECURRING = (*ROUTINE, "deposit.interest_accrued", "deposit.interest_paid", "budget.computed")
+"""With what comes once or twice a year."""
 BILLS = 13
 """So many show a month beside the same month of the year before."""
 _version = attrgetter("originator_version")
+SELDOM = f"stream < 'account;' AND topic NOT IN {RECURRING}"
+"""The rest of an account's events. The log has an index on them, which these very words reach."""
 _OF_STREAM = "SELECT * FROM mb_events WHERE stream = ?"
 
 
@@ -38,6 +42,8 @@ def excerpt(
 ) -> list[Recorded]:
     """It has the routine events that are dated from `first` to `last`. `through` is a version."""
     wanted = f"(topic NOT IN {routine} OR effective_on || '' BETWEEN ? AND ?)"
+    if first > last and routine == RECURRING and stream.startswith(Account.named("")):
+        wanted += f" AND {SELDOM}"
     query = f"{_OF_STREAM} AND version <= ? AND {wanted} ORDER BY version"
     with log.database.reading() as connection:
         rows = bulk.fetch(connection, query, stream, through, str(first), str(last))

@@ -5,17 +5,17 @@ from datetime import date
 
 from ledger import Event
 from ledger.interior import Account, IntervalsRecorded, Log, Unit, batches, replay, standing
-from projections.accounts.excerpts import ROUTINE, excerpt
+from projections.accounts.excerpts import RECURRING, excerpt
 from projections.accounts.turned_back import TurnedBack
 
-_BUT_BLOCKS = tuple(topic for topic in ROUTINE if topic != IntervalsRecorded.topic)
+_BUT_BLOCKS = tuple(topic for topic in RECURRING if topic != IntervalsRecorded.topic)
 
 
 class Looking(Unit):
     """It stores nothing, so a caller may spare it the years that it will not ask about."""
 
     history_from = date.min
-    """An account's `history` may lack the reads, bills and payments from before this day."""
+    """An account's `history` may lack the `RECURRING` events from before this day."""
     needs_blocks = False
     """It then keeps all interval data, whose dates say nothing sure of the bills that need it."""
     _last: tuple[tuple[str, date], Sequence[Event]] | None = None
@@ -25,7 +25,7 @@ class Looking(Unit):
         if first == date.min or name in self._stored_events or name in self._new_events:
             return super().history(account)
         if not self._last or self._last[0] != (name, first):
-            routine = _BUT_BLOCKS if self.needs_blocks else ROUTINE
+            routine = _BUT_BLOCKS if self.needs_blocks else RECURRING
             records = standing(excerpt(self.log, name, first, routine=routine))
             self._last = (name, first), [each.event for each in records]
         return self._last[1]

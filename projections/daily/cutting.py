@@ -13,12 +13,13 @@ from ledger.interior import (
     Log,
     Unit,
     bars,
+    batches,
     earliest_day,
     is_all_off,
     lasting_bars,
     services_at_risk,
 )
-from projections.accounts.loading import loaded
+from projections.daily.debts import Judging
 from tariffs.money import total
 
 
@@ -58,9 +59,11 @@ def _debtor(
 
 
 def _caught_up(log: Log, numbers: Iterable[str], on: date) -> Iterator[tuple[Account, Unit]]:
-    for number, unit in loaded(log, map(Account.named, numbers)):
-        unit.carry_out(unit.catch_up(unit.account(number, on), on))
-        yield unit.account(number, on), unit
+    gone = log.emptied()
+    for some in batches((each for each in numbers if Account.named(each) not in gone), 200):
+        unit = Judging(log, "")
+        unit.load(map(Account.named, some))
+        yield from ((unit.caught_up(number, on), unit) for number in some)
 
 
 def for_notices(log: Log, numbers: Iterable[str], on: date) -> Iterator[Debtor]:

@@ -13,6 +13,7 @@ from projections.accounting.activity import journal_sheet
 from projections.accounting.balances import trial_balance
 from projections.accounting.by_fund import report
 from projections.accounting.period import Period
+from projections.accounts.abridged import Abridger
 from projections.accounts.excerpts import excerpt
 from projections.accounts.loading import as_they_stood, loaded
 from projections.accounts.statement import item_of
@@ -44,7 +45,8 @@ def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) 
             rows[number]["balance"] -= amount
     more = "other_services" * log.books().has_other_services()
     now = (unit.state(Account, number) for number, unit in loaded(log, names - changed))
-    for account in chain(as_they_stood(then, changed), now if more else ()):
+    abridger, there = Abridger(log), changed - then.emptied() if changed else ()
+    for account in chain((abridger.state_on(name, on) for name in there), now if more else ()):
         first, *rest = account.services
         row = rows[account.id]
         row |= {"name": account.name, "schedule": first.schedule, "meter": first.meter}

@@ -9,8 +9,9 @@ from sqlalchemy import select
 
 from ledger import Event
 from ledger.interior import Account, Books, Log, Posted, events, expires_on, is_all_off
+from projections.accounts.abridged import Abridged, Abridger
 from projections.accounts.statement import item_of
-from projections.accounts.view import deposits_of, effective, state_on
+from projections.accounts.view import deposits_of, effective
 from projections.lists import activity
 from projections.sheets import Cell, Sheet, headed
 from projections.sql.tables import open_items
@@ -37,20 +38,37 @@ class StandingList:
     header: str
     made: Callable[[Row, Event], bool] = lambda row, event: True
     """Which of those events a row comes from. It is `by` whoever recorded the last of them."""
+    needs_bills: bool = False
+    """Its rows read the account's `recent` bills, which no card keeps."""
 
     def __call__(self, log: Log, on: date) -> Sheet:
         sheet = headed(f"{self.title} as of {on}", f"account name {self.header} by")
-        books = log.books()
-        for streams in log.streams(self._candidates(log, on)):
-            for records in streams.values():
-                account = state_on(records, on)
-                own = [r for r in effective(records, on) if self._concerns(r.event)]
-                for row in self.rows(account, on, books):
-                    by = next((r.stamp.actor for r in own[::-1] if self.made(row, r.event)), None)
-                    sheet.rows.append(
-                        {"account": account.id, "name": account.name, **row, "by": by}
-                    )
+        books, abridger = log.books(), Abridger(log)
+        first = date.min if self.needs_bills else date.max
+        with log.database.reading():
+            for name in self._candidates(log, on):
+                found = (self._of(each, on, books) for each in abridger.tries(name, first, on))
+                sheet.rows += next(rows for rows in found if rows is not None)
         return sheet
+
+    def _of(self, abridged: Abridged, on: date, books: Books) -> list[Row] | None:
+        """None if it takes more of the account's stream."""
+        if not (account := abridged.state_on(on)):
+            return None
+        rows = list(self.rows(account, on, books))
+        own = [r for r in effective(abridged.records, on)[::-1] if self._concerns(r.event)]
+        may_lack = not self.topics or self.topics == BUDGET_TOPICS
+        if rows and may_lack and not abridged.is_surely_last(own[0] if own else None):
+            return None
+        who: Row = {"account": account.id, "name": account.name}
+        return [
+            {
+                **who,
+                **row,
+                "by": next((r.stamp.actor for r in own if self.made(row, r.event)), None),
+            }
+            for row in rows
+        ]
 
     def _concerns(self, event: Event) -> bool:
         if self.topics:
@@ -298,6 +316,7 @@ LISTS: dict[str, Callable[[Log, date], Sheet]] = {
         ("summary.joined",),
         _summaries,
         "summary balance not_yet_on_a_bill due_on",
+        needs_bills=True,
     ),
     "special-terms": StandingList(
         "Special due dates and periods",

@@ -6,6 +6,7 @@ from datetime import date
 from sqlalchemy import select
 
 from ledger.interior import Account, BillsCorrected, Log, Meter, agenda, unclaimed_from
+from projections.accounts.abridged import Abridger
 from projections.accounts.excerpts import ROUTINE
 from projections.accounts.loading import loaded
 from projections.accounts.terms import doubtful_terms
@@ -31,7 +32,7 @@ def held(log: Log, on: date) -> Sheet:
 
 def credits(log: Log, on: date) -> Sheet:
     then, sheet = TurnedBack(log, on), Sheet(f"Credit balances as of {on}")
-    for number, unit in loaded(then, _maybe_in_credit(then)):
+    for number, unit in loaded(then, _maybe_in_credit(log, then)):
         if (account := unit.account(number)).balance < account.budget.deferred:
             unit.history_from = account.settled_on or date.max
             claims = (e.claim_by for e in unit.history(number) if isinstance(e, BillsCorrected))
@@ -50,10 +51,12 @@ def credits(log: Log, on: date) -> Sheet:
     return _finished(sheet, "account name credit closed_on claim_by unclaimed_from", by)
 
 
-def _maybe_in_credit(then: TurnedBack) -> list[str]:
+def _maybe_in_credit(log: Log, then: TurnedBack) -> list[str]:
     moved = set(map(Account.named, then.moved_accounts()))
     if then.is_far_back:
-        return sorted(moved)
+        abridger = Abridger(log)
+        stood = ((name, abridger.state_on(name, then.day)) for name in sorted(moved))
+        return [name for name, each in stood if each.balance < each.budget.deferred]
     found, since = (
         moved & {*then.changed, *streams_with(then, BUDGET_TOPICS)},
         entered_since(then, then.day),

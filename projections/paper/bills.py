@@ -1,17 +1,18 @@
 """Everything that a bill shows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from ledger import Recorded
 from ledger.interior import Account, Agreement, BillRendered, Books, Part, Posted, standing
-from projections.accounts.view import state_on
+from projections.accounts.abridged import Abridged
+from projections.accounts.excerpts import through
 from projections.paper.activity import Activity, activity
 from projections.paper.asking import Asked, asked
 from projections.paper.known import Heading, Published, through_command
-from projections.paper.use import ServiceUse, use_by_service
+from projections.paper.use import ServiceUse, chart_from, use_by_service
 from tariffs.dates import DAY, next_day_of_month
 from tariffs.money import total
 from tariffs.rates.charges import Factored
@@ -69,13 +70,25 @@ class BillPaper:
         return self.previous_balance + total(each.amount for each in self.activity)
 
 
-def bill_paper(record: Recorded, stream: Sequence[Recorded], published: Published) -> BillPaper:
+def first_day_shown(bill: BillRendered) -> date:
+    """That of its chart, or of the year by which late charges are forgiven."""
+    return min(bill.on.replace(month=1, day=1), chart_from(bill))
+
+
+def bill_paper(record: Recorded, abridged: Abridged, published: Published) -> BillPaper | None:
+    """None if it takes more of the account's stream."""
     bill = record.event
     assert isinstance(bill, BillRendered)
-    known, books = through_command(stream, record), published.books(record.position)
-    account, before = state_on(known, bill.on), _on_last_bill(stream, record)
+    known, books = through_command(abridged.records, record), published.books(record.position)
+    abridged = replace(abridged, records=known)
+    if abridged.cut >= record.originator_version or not (account := abridged.state_on(bill.on)):
+        return None
+    opening, after_the_card = abridged.brought_forward()
+    before = _on_last_bill(after_the_card, record)
+    if abridged.card and not _will_do(account, before, bill.on):
+        return None
     shown = {each.position for each in before}
-    new = [each for each in _dated(known, bill.on) if each.position not in shown]
+    new = [each for each in _dated(after_the_card, bill.on) if each.position not in shown]
     since = activity(each for each in new if each.position < record.position)
     forgiven_on = {each.on for each in since if each.kind == "late_charge_forgiven"}
     agreement = account.agreement
@@ -91,7 +104,8 @@ def bill_paper(record: Recorded, stream: Sequence[Recorded], published: Publishe
         number=record.number or 0,
         bill=bill,
         schedules=tuple(_schedule(part, books) for part in bill.reckoning.parts),
-        previous_balance=total(r.event.change for r in before if isinstance(r.event, Posted)),
+        previous_balance=opening
+        + total(r.event.change for r in before if isinstance(r.event, Posted)),
         activity=tuple(since),
         applied=tuple(activity(each for each in new if each.position > record.position)),
         balance=account.balance,
@@ -116,9 +130,18 @@ def bill_paper(record: Recorded, stream: Sequence[Recorded], published: Publishe
     )
 
 
+def _will_do(account: Account, before: Sequence[Recorded], on: date) -> bool:
+    """The last bill and due date came after the card, and no debt that is open came before it."""
+    receivables = account.receivables
+    folded = receivables.folded_through
+    has_bill = any(isinstance(r.event, BillRendered) and r.event.on > folded for r in before)
+    has_term = any(folded < rendered <= on for rendered, _ in receivables.terms)
+    return has_bill and has_term and all(each.debt.item for each in receivables.standing(on).items)
+
+
 def _on_last_bill(stream: Sequence[Recorded], record: Recorded) -> list[Recorded]:
     """The events that the bill before had counted. One entered late shows on the next bill."""
-    for earlier in reversed(stream[: record.originator_version - 1]):
+    for earlier in reversed(through(stream, record.originator_version - 1)):
         if isinstance(earlier.event, BillRendered):
             known = through_command(stream, earlier)
             day = min(earlier.event.on, record.event.on)

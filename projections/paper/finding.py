@@ -11,12 +11,12 @@ from ledger.interior import (
     Log,
     Restated,
     SummaryBilled,
-    batches,
     events,
     private_texts,
     recorded,
 )
-from projections.paper.bills import BillPaper, bill_paper
+from projections.accounts.abridged import Abridger
+from projections.paper.bills import BillPaper, bill_paper, first_day_shown
 from projections.paper.known import Published
 from projections.paper.notices import KINDS, NoticePaper, notice_kind, notice_paper
 from projections.paper.summaries import SummaryPaper, summary_paper
@@ -65,25 +65,27 @@ def papers(
     latest_letterhead: bool = False,
     latest_message: bool = False,
 ) -> Iterator[Paper]:
-    """What each record's document shows, with a hundred accounts in memory at a time."""
-    published = Published(log, latest_letterhead, latest_message)
-    for batch in batches(records, 100):
-        streams: dict[str, list[Recorded]] = {}
-        for some in log.streams(dict.fromkeys(record.originator_id for record in batch)):
-            streams |= some
-        for record in batch:
-            yield _paper(record, streams[record.originator_id], log, published)
+    """What each record's document shows, with one account in memory at a time."""
+    published, abridger = Published(log, latest_letterhead, latest_message), Abridger(log)
+    for record in records:
+        with log.database.reading():
+            paper = _paper(record, abridger, log, published)
+        yield paper
 
 
 @exact
-def _paper(record: Recorded, stream: list[Recorded], log: Log, published: Published) -> Paper:
-    if isinstance(record.event, BillRendered):
-        paper = bill_paper(record, stream, published)
-        repaired = any(isinstance(each.event, Restated) for each in stream)
-        return replace(paper, cancelled=repaired and not log.that_stand([record], as_first=True))
+def _paper(record: Recorded, abridger: Abridger, log: Log, published: Published) -> Paper:
+    name, version = record.originator_id, record.originator_version
+    if isinstance(bill := record.event, BillRendered):
+        for abridged in abridger.tries(name, first_day_shown(bill), bill.on, version):
+            if paper := bill_paper(record, abridged, published):
+                repaired = any(isinstance(each.event, Restated) for each in abridged.records)
+                stands = not repaired or log.that_stand([record], as_first=True)
+                return replace(paper, cancelled=not stands)
     if isinstance(record.event, SummaryBilled):
         return summary_paper(record, log, published)
-    return notice_paper(private_texts.revealed(log.database, record), stream, log, published)
+    shown = private_texts.revealed(log.database, record)
+    return notice_paper(shown, log.stream(name), log, published)
 
 
 def _dated(log: Log, topics: list[str], first: date, last: date) -> list[Recorded]:

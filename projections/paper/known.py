@@ -19,9 +19,11 @@ from ledger.interior import (
     Log,
     LogoSet,
     Restated,
+    replay_books,
     served_at,
     standing,
 )
+from projections.accounts.excerpts import through
 from projections.accounts.publications import publications
 from projections.customers.mailing import mailing
 from projections.customers.view import contact_parts
@@ -81,7 +83,10 @@ class Published:
     def books(self, position: int) -> Books:
         last = self._positions[bisect(self._positions, position) - 1]
         if last not in self._books:
-            self._books[last] = self._log.books(last)
+            known = self._records[: bisect(self._positions, last)]
+            is_latest = (now := self._log.books()).version == known[-1].originator_version
+            events = {each.originator_version: each.event for each in known}
+            self._books[last] = now if is_latest else replay_books(events)
         return self._books[last]
 
     def letterhead(self, position: int, on: date) -> Letterhead:
@@ -146,11 +151,14 @@ def through_command(stream: Sequence[Recorded], record: Recorded) -> Sequence[Re
     A command that renders several bills is cut before the next, so that each bill brings the
     one before it forward.
     """
-    end = record.originator_version
-    repairs = (each.event.through for each in stream[:end] if isinstance(each.event, Restated))
-    if (through := max(repairs, default=0)) >= end:
-        return stream[:through]
-    while end < len(stream) and _follows_on(record, stream[end]):
+    version = record.originator_version
+    end = len(known := through(stream, version))
+    repairs = (each.event.through for each in known if isinstance(each.event, Restated))
+    if (last := max(repairs, default=0)) >= version:
+        return through(stream, last)
+    for following, later in enumerate(stream[end:], version + 1):
+        if later.originator_version != following or not _follows_on(record, later):
+            break
         end += 1
     return stream[:end]
 

@@ -69,6 +69,12 @@ def use_by_service(
     return found
 
 
+def chart_from(bill: BillRendered) -> date:
+    """No bill that was rendered before this day is in its chart."""
+    month = min(middle_month(*part.served.days_served) for part in bill.reckoning.parts)
+    return add_months(date.fromisoformat(f"{month}-01"), 1 - CHART_MONTHS)
+
+
 def _period(part: Part) -> _Period:
     """What the meter measured; for a sewer without one, what was billed."""
     days, estimated = part.served.days_served, part.served.estimated

@@ -13,15 +13,16 @@ from tariffs.dates import add_months
 from tests.story import Story
 
 START, YOUNG, OLD = date(2021, 1, 1), 15, 39
-ACCOUNTS = "ABC"
-GROW = ("print bills", "list delinquent")
-"""They fold accounts from their beginnings, to see them as they stood on a day gone by."""
+ACCOUNTS = "ABCD"
 FILL = ("/day/counter", "/repairs")
 """They list the last sixty drawers and the last 25 entries, which a young town has not yet had."""
 
 
 def _live(town, month):
-    """Each home is billed $110.00 and pays at the counter. A stray payment comes and goes."""
+    """Each home is billed $110.00 and pays at the counter. A stray payment comes and goes.
+
+    B is on a budget plan. D pays a month behind and no late charge, so its deposit is kept.
+    """
     on = add_months(START, month)
     paid_on, drawer = on + timedelta(14), f"D{month}"
     town.factors(f"{on:%Y-%m}", WEATHER=1)
@@ -29,9 +30,14 @@ def _live(town, month):
         town.read(on, 1000 * month, number)
     town.bill(on + timedelta(4))
     town.do("open_drawer", paid_on, batch=drawer, opening_cash=0)
-    for number in ACCOUNTS:
+    paying = ACCOUNTS if month > 1 else "ABC"
+    for number in paying:
         town.pay(paid_on, 110, number, batch=drawer, method="cash")
-    town.do("close_drawer", paid_on, batch=drawer, cash=330, total=330)
+    town.do("close_drawer", paid_on, batch=drawer, cash=110 * len(paying), total=110 * len(paying))
+    if month == 2:
+        town.do("enroll_budget", paid_on, account="B")
+    if month in (YOUNG - 1, OLD - 1):
+        town.do("record_notice", paid_on, account="D")
     stray = town.do("record_unmatched", paid_on, amount=5, reference=f"S{month}")
     if month > 1:
         town.do("release_suspense", paid_on, item=town.stray, reason="sent back")
@@ -46,6 +52,8 @@ def crawls(tmp_path_factory):
         town.open(START, number)
     town.do("add_note", START, account="A", note="Has a dog")
     town.do("issue_order", START, account="B", work="reread")
+    town.do("set_deposit_rate", START, percent=4)
+    town.do("take_deposit", START, account="D", amount=150)
     for month in range(1, OLD + 1):
         _live(town, month)
         if month == 2:
@@ -77,10 +85,15 @@ def test_no_page_reads_more_events_for_the_years_that_it_does_not_show(crawls):
     young, old = (_read(crawl, months) for months, crawl in crawls.items())
     assert len(old) > 150
     assert old["/account"].events > 30
-    held = {name: (young[name], old[name]) for name in old if not name.startswith(GROW)}
+    held = {name: (young[name], old[name]) for name in old}
+    for name in ("delinquent", "deposits", "budgets"):
+        assert crawls[OLD].views.sheet(name, crawls[OLD].today).rows
     more = {name: (a.events, b.events) for name, (a, b) in held.items() if b.events > a.events + 2}
     assert {n: more[n] for n in more if n.split(",")[0] not in FILL} == {}
     assert all(after - before <= OLD - YOUNG for before, after in more.values()), more
+    # A scan that gives few rows shows in the steps, as when the index on seldom events is missed.
+    for name in ("list deposits, recent", "list budgets, recent"):
+        assert old[name].steps <= young[name].steps + 4
     # The names of batches and drawers are read, and no more.
     assert [name for name, (a, b) in held.items() if b.rows > a.rows + 4 * (OLD - YOUNG)] == []
 

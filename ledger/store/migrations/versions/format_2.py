@@ -10,6 +10,11 @@ from ledger.store.packing import DICTIONARY
 
 revision = "2"
 down_revision = "1"
+_SELDOM = """stream < 'account;' AND topic NOT IN (
+    'bill.rendered', 'read.recorded', 'intervals.recorded', 'payment.recorded',
+    'late_charge.assessed', 'late_charge.forgiven',
+    'deposit.interest_accrued', 'deposit.interest_paid', 'budget.computed'
+)"""
 
 
 def upgrade() -> None:
@@ -22,6 +27,7 @@ def upgrade() -> None:
             ["command_digest", "position"],
             "fact IS NOT NULL AND command_key IS NULL",
         ),
+        ("mb_events_seldom", ["stream", "version"], _SELDOM),
     ):
         given = sa.text(where)
         op.create_index(name, "mb_events", columns, sqlite_where=given, postgresql_where=given)
