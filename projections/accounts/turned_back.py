@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, TextClause, func, select, text
 
 from ledger import Recorded
 from ledger.interior import (
@@ -20,7 +20,7 @@ from ledger.interior import (
     events,
     replay_books,
 )
-from projections.accounts.excerpts import ROUTINE, apart_from_routine, excerpt
+from projections.accounts.excerpts import ROUTINE, SELDOM, apart_from_routine, excerpt
 from projections.accounts.publications import publications
 from projections.accounts.view import effective
 
@@ -65,7 +65,8 @@ class TurnedBack(Log):
     def moved(self) -> set[str]:
         """Accounts and meters. Any other of them stood then as it stands now."""
         if self.is_far_back:
-            return {n for kind in (Account, Meter) for n in self._log.names(kind.prefix, void=True)}
+            meters = events.c.stream.between(f"{Meter.prefix}:", f"{Meter.prefix};")
+            return {*self._log.names(Account.prefix, void=True), *self._later(meters)}
         return {name for name in moved_since(self._log, self.day) if name.startswith(_LISTED)}
 
     @cached_property
@@ -74,6 +75,17 @@ class TurnedBack(Log):
         if self.is_far_back or not self.moved:
             return self.moved
         return self.moved & moved_since(self._log, self.day, but=ROUTINE)
+
+    @cached_property
+    def reshaped(self) -> set[str]:
+        """The accounts that may have had more than what is `RECURRING`."""
+        return self._later(text(SELDOM)) if self.is_far_back else self.changed
+
+    def _later(self, which: ColumnElement[bool] | TextClause) -> set[str]:
+        """The streams of those of a few events that are dated after the day."""
+        query = select(events.c.stream).where(which, events.c.effective_on + "" > str(self.day))
+        with self.database.reading() as connection:
+            return set(connection.scalars(query))
 
     def may_have_moved(self, name: str) -> bool:
         return name in self.moved or not name.startswith(_LISTED)

@@ -13,7 +13,6 @@ from projections.accounting.activity import journal_sheet
 from projections.accounting.balances import trial_balance
 from projections.accounting.by_fund import report
 from projections.accounting.period import Period
-from projections.accounts.abridged import Abridger
 from projections.accounts.excerpts import excerpt
 from projections.accounts.loading import as_they_stood, loaded
 from projections.accounts.statement import item_of
@@ -22,8 +21,10 @@ from projections.accounts.use import use_cells, with_use_columns
 from projections.sheets import Cell, Sheet, headed
 from projections.sql import people
 from projections.sql.rows import CANCELLED, from_cents
+from projections.sql.standings.abridged import Abridger
 from projections.sql.tables import accounts, bills, entries, open_items
 from tariffs.dates import add_months
+from tariffs.money import NO_CENTS
 
 _LAST_ADDED = "SELECT max(position) FROM mb_entries WHERE account = ? AND item = ? AND cents > 0"
 
@@ -39,10 +40,10 @@ def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) 
         found = connection.execute(query.order_by(own.account).offset(offset).limit(limit))
         rows = {r.account: {**r._asdict(), "balance": from_cents(r.balance)} for r in found}
     names = set(map(Account.named, rows))
-    changed = names & then.changed
-    for number, amount in () if then.is_far_back else entered_since(log, on).items():
-        if number in rows:
-            rows[number]["balance"] -= amount
+    changed, moved_by = names & then.reshaped, entered(log, on, since=not then.is_far_back)
+    for number, row in rows.items():
+        amount = moved_by.get(number, NO_CENTS)
+        row["balance"] = amount if then.is_far_back else row["balance"] - amount
     more = "other_services" * log.books().has_other_services()
     now = (unit.state(Account, number) for number, unit in loaded(log, names - changed))
     abridger, there = Abridger(log), changed - then.emptied() if changed else ()
@@ -50,8 +51,6 @@ def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) 
         first, *rest = account.services
         row = rows[account.id]
         row |= {"name": account.name, "schedule": first.schedule, "meter": first.meter}
-        if then.is_far_back:
-            row["balance"] = account.balance
         if more:
             others = (s for s in rest if s.started_on <= on <= (s.ends_on or on))
             row[more] = ", ".join(f"{s.schedule} {s.meter or ''}".strip() for s in others)
@@ -63,13 +62,14 @@ def account_list(log: Log, on: date, offset: int = 0, limit: int | None = None) 
     return sheet
 
 
-def entered_since(log: Log, day: date) -> dict[str, Decimal]:
-    """By account, what has changed its balance and is dated after a day."""
+def entered(log: Log, day: date, since: bool) -> dict[str, Decimal]:
+    """By account, what has changed its balance and is dated after a day, or else by it."""
     number = func.substr(events.c.stream, len(Account.named("")) + 1)
     own = entries.c.account == number, entries.c.position == events.c.position
     cents = select(entries.c.cents).where(*own).scalar_subquery()
-    later = select(number.label("number"), cents.label("cents"))
-    found = later.where(events.c.effective_on > day.isoformat()).subquery().c
+    every = select(number.label("number"), cents.label("cents"))
+    dated = events.c.effective_on > str(day) if since else events.c.effective_on <= str(day)
+    found = every.where(dated).subquery().c
     query = select(found.number, func.sum(found.cents)).group_by(found.number)
     with log.database.reading() as connection:
         return {number: from_cents(cents) for number, cents in connection.execute(query)}

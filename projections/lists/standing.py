@@ -9,11 +9,11 @@ from sqlalchemy import select
 
 from ledger import Event
 from ledger.interior import Account, Books, Log, Posted, events, expires_on, is_all_off
-from projections.accounts.abridged import Abridged, Abridger
 from projections.accounts.statement import item_of
 from projections.accounts.view import deposits_of, effective
 from projections.lists import activity
 from projections.sheets import Cell, Sheet, headed
+from projections.sql.standings.abridged import Abridged, Abridger
 from projections.sql.tables import open_items
 from tariffs.money import total
 

@@ -6,17 +6,17 @@ from datetime import date
 from sqlalchemy import select
 
 from ledger.interior import Account, BillsCorrected, Log, Meter, agenda, unclaimed_from
-from projections.accounts.abridged import Abridger
 from projections.accounts.excerpts import ROUTINE
 from projections.accounts.loading import loaded
 from projections.accounts.terms import doubtful_terms
 from projections.accounts.turned_back import TurnedBack
 from projections.lists import attention
-from projections.lists.ledgers import entered_since
+from projections.lists.ledgers import entered
 from projections.lists.standing import BUDGET_TOPICS, streams_with
 from projections.sheets import Sheet
 from projections.sql import people
 from projections.sql.rows import from_cents
+from projections.sql.standings.abridged import Abridger
 from projections.sql.tables import accounts, entries
 from tariffs.dates import add_months
 
@@ -54,12 +54,15 @@ def credits(log: Log, on: date) -> Sheet:
 def _maybe_in_credit(log: Log, then: TurnedBack) -> list[str]:
     moved = set(map(Account.named, then.moved_accounts()))
     if then.is_far_back:
-        abridger = Abridger(log)
-        stood = ((name, abridger.state_on(name, then.day)) for name in sorted(moved))
-        return [name for name, each in stood if each.balance < each.budget.deferred]
+        abridger, balances = Abridger(log), entered(log, then.day, since=False)
+        found = {Account.named(number) for number, amount in balances.items() if amount < 0}
+        for name in moved.intersection(streams_with(log, BUDGET_TOPICS)) - found:
+            if (stood := abridger.state_on(name, then.day)).balance < stood.budget.deferred:
+                found.add(name)
+        return sorted(found)
     found, since = (
         moved & {*then.changed, *streams_with(then, BUDGET_TOPICS)},
-        entered_since(then, then.day),
+        entered(then, then.day, since=True),
     )
     query = select(accounts.c.account, accounts.c.balance_cents - accounts.c.deferred_cents)
     with then.database.reading() as connection:

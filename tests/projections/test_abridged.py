@@ -10,11 +10,12 @@ import pytest
 from ledger import Refusal
 from ledger.interior import Account
 from ledger.parsing import parse
-from projections.accounts.abridged import Abridged, Abridger
+from projections.accounts.view import state_on
 from projections.daily import cutting
 from projections.lists.standing import LISTS, StandingList
 from projections.paper import finding
 from projections.sql import tables
+from projections.sql.standings.abridged import Abridged, Abridger
 from tariffs.dates import add_months
 
 START, MONTHS, ACCOUNTS = date(2021, 1, 1), 30, "ABCD"
@@ -79,7 +80,7 @@ def _town(story, seed):
         town.daily(end)
         if month % 2:
             town.do("close_month", end, month=f"{add_months(on, -1):%Y-%m}")
-    town.days = [end - timedelta(back) for back in (-30, 0, 9, 45, 200, 410, 700)]
+    town.days = [end - timedelta(back) for back in (-30, 0, 9, 45, 200, 500, 700)]
     return town
 
 
@@ -113,6 +114,13 @@ def test_lists_bills_and_bars_are_those_of_whole_streams(story, monkeypatch, see
     monkeypatch.setattr(
         Abridger, "tries", lambda _, name, *days: [Abridged(town.ledger.log.stream(name))]
     )
+    for day in town.days:
+        states = [state_on(town.ledger.log.stream(Account.named(n)), day) for n in ACCOUNTS]
+        rows, credits = abridged[0]["accounts", day], abridged[0]["credits", day]
+        assert [(r["name"], r["balance"]) for r in rows] == [(a.name, a.balance) for a in states]
+        assert [r["account"] for r in credits] == [
+            a.id for a in states if a.balance < a.budget.deferred
+        ]
     for ours, whole in zip(abridged, _shown(town), strict=True):
         assert ours == whole
 
