@@ -65,7 +65,7 @@ class TurnedBack(Log):
     def moved(self) -> set[str]:
         """Accounts and meters. Any other of them stood then as it stands now."""
         if self.is_far_back:
-            meters = events.c.stream.between(f"{Meter.prefix}:", f"{Meter.prefix};")
+            meters = (events.c.stream > f"{Meter.prefix}:") & (events.c.stream < f"{Meter.prefix};")
             return {*self._log.names(Account.prefix, void=True), *self._later(meters)}
         return {name for name in moved_since(self._log, self.day) if name.startswith(_LISTED)}
 

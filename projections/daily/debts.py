@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from ledger import Event
 from ledger.interior import Account, Log, standing
 from projections.accounts.loading import Looking
-from projections.sql.standings.abridged import Abridged, Abridger
+from projections.sql.abridged import Abridged, Abridger
 from tariffs.dates import add_months
 
 _PUT_LAST = "agreement.", "summary.", "bills.corrected"

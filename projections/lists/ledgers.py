@@ -20,8 +20,8 @@ from projections.accounts.turned_back import TurnedBack
 from projections.accounts.use import use_cells, with_use_columns
 from projections.sheets import Cell, Sheet, headed
 from projections.sql import people
+from projections.sql.abridged import Abridger
 from projections.sql.rows import CANCELLED, from_cents
-from projections.sql.standings.abridged import Abridger
 from projections.sql.tables import accounts, bills, entries, open_items
 from tariffs.dates import add_months
 from tariffs.money import NO_CENTS

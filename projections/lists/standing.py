@@ -13,7 +13,7 @@ from projections.accounts.statement import item_of
 from projections.accounts.view import deposits_of, effective
 from projections.lists import activity
 from projections.sheets import Cell, Sheet, headed
-from projections.sql.standings.abridged import Abridged, Abridger
+from projections.sql.abridged import Abridged, Abridger
 from projections.sql.tables import open_items
 from tariffs.money import total
 

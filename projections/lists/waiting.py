@@ -15,8 +15,8 @@ from projections.lists.ledgers import entered
 from projections.lists.standing import BUDGET_TOPICS, streams_with
 from projections.sheets import Sheet
 from projections.sql import people
+from projections.sql.abridged import Abridger
 from projections.sql.rows import from_cents
-from projections.sql.standings.abridged import Abridger
 from projections.sql.tables import accounts, entries
 from tariffs.dates import add_months
 

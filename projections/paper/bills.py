@@ -12,7 +12,7 @@ from projections.paper.activity import Activity, activity
 from projections.paper.asking import Asked, asked
 from projections.paper.known import Heading, Published, through_command
 from projections.paper.use import ServiceUse, chart_from, use_by_service
-from projections.sql.standings.abridged import Abridged
+from projections.sql.abridged import Abridged
 from tariffs.dates import DAY, next_day_of_month
 from tariffs.money import total
 from tariffs.rates.charges import Factored

@@ -19,7 +19,7 @@ from projections.paper.bills import BillPaper, bill_paper, first_day_shown
 from projections.paper.known import Published
 from projections.paper.notices import KINDS, NoticePaper, notice_kind, notice_paper
 from projections.paper.summaries import SummaryPaper, summary_paper
-from projections.sql.standings.abridged import Abridger
+from projections.sql.abridged import Abridger
 from tariffs.money import exact
 from tariffs.refusal import Refusal
 

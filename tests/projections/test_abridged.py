@@ -15,7 +15,7 @@ from projections.daily import cutting
 from projections.lists.standing import LISTS, StandingList
 from projections.paper import finding
 from projections.sql import tables
-from projections.sql.standings.abridged import Abridged, Abridger
+from projections.sql.abridged import Abridged, Abridger
 from tariffs.dates import add_months
 
 START, MONTHS, ACCOUNTS = date(2021, 1, 1), 30, "ABCD"
