@@ -11,10 +11,11 @@ from projections.accounts.loading import loaded
 from projections.accounts.terms import doubtful_terms
 from projections.accounts.turned_back import TurnedBack
 from projections.lists import attention
-from projections.lists.ledgers import entered_since
+from projections.lists.ledgers import entered
 from projections.lists.standing import BUDGET_TOPICS, streams_with
 from projections.sheets import Sheet
 from projections.sql import people
+from projections.sql.abridged import Abridger
 from projections.sql.rows import from_cents
 from projections.sql.tables import accounts, entries
 from tariffs.dates import add_months
@@ -31,7 +32,7 @@ def held(log: Log, on: date) -> Sheet:
 
 def credits(log: Log, on: date) -> Sheet:
     then, sheet = TurnedBack(log, on), Sheet(f"Credit balances as of {on}")
-    for number, unit in loaded(then, _maybe_in_credit(then)):
+    for number, unit in loaded(then, _maybe_in_credit(log, then)):
         if (account := unit.account(number)).balance < account.budget.deferred:
             unit.history_from = account.settled_on or date.max
             claims = (e.claim_by for e in unit.history(number) if isinstance(e, BillsCorrected))
@@ -50,13 +51,18 @@ def credits(log: Log, on: date) -> Sheet:
     return _finished(sheet, "account name credit closed_on claim_by unclaimed_from", by)
 
 
-def _maybe_in_credit(then: TurnedBack) -> list[str]:
+def _maybe_in_credit(log: Log, then: TurnedBack) -> list[str]:
     moved = set(map(Account.named, then.moved_accounts()))
     if then.is_far_back:
-        return sorted(moved)
+        abridger, balances = Abridger(log), entered(log, then.day, since=False)
+        found = {Account.named(number) for number, amount in balances.items() if amount < 0}
+        for name in moved.intersection(streams_with(log, BUDGET_TOPICS)) - found:
+            if (stood := abridger.state_on(name, then.day)).balance < stood.budget.deferred:
+                found.add(name)
+        return sorted(found)
     found, since = (
         moved & {*then.changed, *streams_with(then, BUDGET_TOPICS)},
-        entered_since(then, then.day),
+        entered(then, then.day, since=True),
     )
     query = select(accounts.c.account, accounts.c.balance_cents - accounts.c.deferred_cents)
     with then.database.reading() as connection:
