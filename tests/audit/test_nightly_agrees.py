@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from random import Random
 
+import pytest
 from sqlalchemy import select, update
 
 from ledger import Refusal
@@ -75,6 +76,7 @@ def live(plan, folder, chance=0.15, forging=0.3):
     return nights
 
 
+@pytest.mark.long
 def test_nights_at_random_hold_and_leave_what_a_full_verification_does(tmp_path):
     nights = live(Plan(2, RULE_BOOKS[2], 0.2, 7), tmp_path)
     assert nights["partial"] > 10

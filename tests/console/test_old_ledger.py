@@ -81,6 +81,7 @@ def _read(crawl, months):
     return found
 
 
+@pytest.mark.long
 def test_no_page_reads_more_events_for_the_years_that_it_does_not_show(crawls):
     young, old = (_read(crawl, months) for months, crawl in crawls.items())
     assert len(old) > 150

@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from projections import Staff
 from projections.examiner import reading
 from tests.examiner import honest
@@ -9,6 +11,7 @@ from tests.examiner.office import Office
 from tests.examiner.schemes import SCHEMES
 
 
+@pytest.mark.long
 def test_findings_do_not_depend_on_the_end_from_which_the_log_is_read(tmp_path, monkeypatch):
     office = Office(str(tmp_path / "year.db"), seed=7)
     with office.ledger:

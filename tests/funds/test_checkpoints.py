@@ -44,6 +44,7 @@ def drawer(s, on, cash):
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("METERBOOK_FUND_SEEDS", "2"))))
 @pytest.mark.parametrize("new_db", ["sqlite"], indirect=True)
+@pytest.mark.long
 def test_every_month_is_as_the_whole_history_gives_it(story, seed):
     s = town(story, **POLICIES[seed % len(POLICIES)])
     history, months = History(s, seed), [add_months(FIRST, count) for count in range(8)]

@@ -72,6 +72,7 @@ class Absent:
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.long
 def test_reports_on_a_simulated_town_are_those_of_a_replay(seed, tmp_path):
     plan = run.Plan(seed, RULE_BOOKS[seed % len(RULE_BOOKS)], years=0.3, accounts=7)
     first, commands = lived(plan, tmp_path / "town.db")

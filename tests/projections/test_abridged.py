@@ -99,6 +99,7 @@ def _shown(town):
 
 
 @pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.long) for n in (2, 3))])
+@pytest.mark.long
 def test_lists_bills_and_bars_are_those_of_whole_streams(story, monkeypatch, seed):
     town, tries, served = _town(story, seed), Abridger.tries, Counter()
 
