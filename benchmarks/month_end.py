@@ -1,19 +1,17 @@
 """Month-end work on a town with ten years of history, beside the same town with one."""
 
-import gc
-import tracemalloc
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from time import perf_counter
 
 from benchmarks import old_funds, old_town
 from benchmarks.old_town import TOWN
 from benchmarks.running import expect, judge
+from benchmarks.timing import peak_kilobytes, wall_ms
 from benchmarks.town import day
 from ledger import Ledger
 from projections import Accounting, AccountView, Views
@@ -100,27 +98,10 @@ BY_FUND: list[tuple[str, Callable[[Asked], object]]] = [
 ]
 
 
-def _kilobytes(work: Callable[[Asked], object], asked: Asked) -> float:
-    gc.collect()
-    tracemalloc.start()
-    try:
-        work(asked)
-        return tracemalloc.get_traced_memory()[1] / 1000
-    finally:
-        tracemalloc.stop()
-
-
-def _milliseconds(work: Callable[[Asked], object], asked: Asked) -> float:
-    """By the clock, since PostgreSQL does its share in another process."""
-    began = perf_counter()
-    work(asked)
-    return (perf_counter() - began) * 1000
-
-
 def _judged(what: str, work: Callable[[Asked], object], pair: list[Asked]) -> list[bool]:
-    turns = [[_milliseconds(work, asked) for asked in pair] for _ in range(1 + ROUNDS)][1:]
+    turns = [[wall_ms(partial(work, asked)) for asked in pair] for _ in range(1 + ROUNDS)][1:]
     one, ten = map(min, zip(*turns, strict=True))
-    small, large = (_kilobytes(work, asked) for asked in pair)
+    small, large = (peak_kilobytes(partial(work, asked)) for asked in pair)
     return [
         judge(what, f"{ten:,.1f} against {one:,.1f} ms", ten / one, most=MOST),
         judge("", f"{large:,.0f} against {small:,.0f} kB", large / small, most=MOST),

@@ -1,14 +1,13 @@
 """The examiner and the console's pages after ten years, beside the same town after one."""
 
-import gc
-import tracemalloc
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from time import perf_counter
 
 from benchmarks import old_town
 from benchmarks.crawl import Crawl, Visit
 from benchmarks.running import judge
+from benchmarks.timing import peak_kilobytes, wall_ms
 from benchmarks.town import day
 from ledger import Ledger
 from tests import postgres
@@ -25,23 +24,9 @@ def _visits(crawl: Crawl, months: int) -> dict[str, Visit]:
     return found
 
 
-def _milliseconds(crawl: Crawl, visit: Visit) -> float:
-    """By the clock, since PostgreSQL does its share in another process."""
+def _cost(gauge: Callable[[Visit], float], crawl: Crawl, visit: Visit) -> float:
     with crawl.clock():
-        began = perf_counter()
-        visit()
-        return (perf_counter() - began) * 1000
-
-
-def _kilobytes(crawl: Crawl, visit: Visit) -> float:
-    with crawl.clock():
-        gc.collect()
-        tracemalloc.start()
-        try:
-            visit()
-            return tracemalloc.get_traced_memory()[1] / 1000
-        finally:
-            tracemalloc.stop()
+        return gauge(visit)
 
 
 def measure(ledgers: dict[int, str], account: str = old_town.TOWN.account(1)) -> bool:
@@ -51,9 +36,9 @@ def measure(ledgers: dict[int, str], account: str = old_town.TOWN.account(1)) ->
         visits, met = {n: _visits(crawl, n) for n, crawl in crawls.items()}, []
         for name in visits[min(visits)]:
             pair = [(crawl, visits[n][name]) for n, crawl in crawls.items()]
-            turns = [[_milliseconds(*each) for each in pair] for _ in range(1 + ROUNDS)][1:]
+            turns = [[_cost(wall_ms, *each) for each in pair] for _ in range(1 + ROUNDS)][1:]
             one, ten = map(min, zip(*turns, strict=True))
-            small, large = (_kilobytes(*each) for each in pair)
+            small, large = (_cost(peak_kilobytes, *each) for each in pair)
             met.append(max(ten / one, large / small) <= MOST)
             if name.startswith("examine") or not met[-1]:
                 judge(name, f"{ten:,.1f} against {one:,.1f} ms", ten / one, most=MOST)

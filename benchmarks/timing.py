@@ -1,8 +1,10 @@
 """Timing that a busy machine disturbs as little as possible."""
 
+import gc
+import tracemalloc
 from collections.abc import Callable
 from statistics import median
-from time import process_time
+from time import perf_counter, process_time
 
 WARM_UP = 5
 
@@ -16,3 +18,20 @@ def median_cpu_ms(*calls: Callable[[], object], rounds: int) -> list[float]:
             call()
             times.append(process_time() - began)
     return [median(times[WARM_UP:]) * 1000 for times in taken]
+
+
+def wall_ms(work: Callable[[], object]) -> float:
+    """By the clock, since PostgreSQL does its share in another process."""
+    began = perf_counter()
+    work()
+    return (perf_counter() - began) * 1000
+
+
+def peak_kilobytes(work: Callable[[], object]) -> float:
+    gc.collect()
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1000
+    finally:
+        tracemalloc.stop()
